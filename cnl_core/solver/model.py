@@ -1,0 +1,108 @@
+"""The one array form that every variant of the problem takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+# A rule may be missed by this share of its largest amount, which absorbs rounding in sums.
+RULE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A mixture of cross-nested logits over offers, with linear rules.
+
+    An offer i is a product at one price. An edge joins an offer to a nest n, where it weighs
+    a[t, i, n] in segment t. For a plan x, with at most one offer of each product:
+
+        W[t, n] = nest_outside[t, n] + sum_i a[t, i, n] x[i]
+        D[t]    = outside[t] + sum_n W[t, n] ** dissimilarity[n]
+        F       = sum_t share[t] sum_n W[t, n] ** (dissimilarity[n] - 1)
+                  * sum_i a[t, i, n] payoff[i] x[i] / D[t]
+
+    An empty nest adds nothing, and a segment with D = 0 buys nothing. Weights are kept as
+    logarithms because the power convention overflows a float when dissimilarity is small.
+    """
+
+    payoff: Floats  # (offers,), any sign
+    product: Ints  # (offers,), 0, 1, ... in order: a product's offers are adjacent
+    share: Floats  # (segments,), sums to 1
+    outside: Floats  # (segments,)
+    dissimilarity: Floats  # (nests,), positive
+    nest_outside: Floats  # (segments, nests)
+    edge_offer: Ints  # (edges,), each (offer, nest) pair at most once
+    edge_nest: Ints  # (edges,)
+    log_weight: Floats  # (segments, edges), -inf for a zero weight
+    rules: sparse.csr_array  # (rows, offers); "one price a product" is implied, not listed
+    rule_min: Floats  # (rows,), -inf for none
+    rule_max: Floats  # (rows,), inf for none
+
+    @property
+    def n_offers(self) -> int:
+        return len(self.payoff)
+
+    @property
+    def n_nests(self) -> int:
+        return len(self.dissimilarity)
+
+    @property
+    def n_segments(self) -> int:
+        return len(self.share)
+
+    @cached_property
+    def rule_scale(self) -> Floats:
+        """Each row's largest amount, so that tolerances do not depend on units."""
+        scale = np.zeros(self.rules.shape[0])
+        rows = np.repeat(np.arange(len(scale)), np.diff(self.rules.indptr))
+        np.maximum.at(scale, rows, np.abs(self.rules.data))
+        return np.where(scale > 0, scale, 1.0)
+
+    def rules_met(self, plan: Mask) -> Mask:
+        used = self.rules @ plan.astype(float)
+        slack = RULE_TOLERANCE * self.rule_scale
+        return (used >= self.rule_min - slack) & (used <= self.rule_max + slack)
+
+    def is_feasible(self, plan: Mask) -> bool:
+        one_price_each = not np.any(np.diff(self.product[plan]) == 0)
+        return one_price_each and bool(self.rules_met(plan).all())
+
+    def log_nest_weights(self, plan: Mask) -> Floats:
+        """log W, by segment and nest; -inf for an empty nest."""
+        on = plan[self.edge_offer]
+        with np.errstate(divide="ignore"):
+            total = np.log(self.nest_outside.astype(float))
+        for segment, weights in zip(total, self.log_weight, strict=True):
+            np.logaddexp.at(segment, self.edge_nest[on], weights[on])
+        return total
+
+    def choice(self, plan: Mask) -> tuple[Floats, Floats]:
+        """The chance of entering each nest, and of buying along each edge, by segment."""
+        log_total = self.log_nest_weights(plan)
+        log_pull = self.dissimilarity * log_total
+        with np.errstate(divide="ignore"):
+            log_all = np.logaddexp(np.log(self.outside), np.logaddexp.reduce(log_pull, axis=1))
+        nests = np.exp(log_pull - np.where(np.isfinite(log_all), log_all, 0.0)[:, None])
+        on = plan[self.edge_offer]
+        nest = self.edge_nest[on]
+        log_total = np.where(np.isfinite(log_total), log_total, 0.0)
+        edges = np.zeros(self.log_weight.shape)
+        edges[:, on] = nests[:, nest] * np.exp(self.log_weight[:, on] - log_total[:, nest])
+        return nests, edges
+
+    def probabilities(self, plan: Mask) -> Floats:
+        """The chance that a shopper of each segment buys each offer."""
+        _, edges = self.choice(plan)
+        return np.array([np.bincount(self.edge_offer, row, self.n_offers) for row in edges], float)
+
+    def value(self, plan: Mask) -> float:
+        """The exact objective F."""
+        return float(self.share @ self.choice(plan)[1] @ self.payoff[self.edge_offer])

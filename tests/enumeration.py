@@ -1,0 +1,82 @@
+"""Small random models, and their answers by brute force."""
+
+import itertools
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy import sparse
+
+from cnl_core.solver.model import Model
+
+
+def random_model(seed, segments=None, levels=None, wild=True, max_offers=11):
+    """A tiny model. A wild one may have extreme weights and dissimilarities."""
+    rng = np.random.default_rng(seed)
+    levels = levels or int(rng.choice([1, 1, 2, 3]))
+    segments = segments or int(rng.choice([1, 1, 2, 3]))
+    products = int(rng.integers(2, max(2, max_offers // levels) + 1))
+    product = np.repeat(np.arange(products), levels)
+    offers, nests = len(product), int(rng.integers(1, 5))
+    sigma = rng.uniform(0.2, 1, nests)
+    special = [0.01, 0.05, 1.0, 1.0, 1.4, 2.0, 2.6] if wild else [1.0, 1.4]
+    sigma = np.where(rng.random(nests) < 0.3, rng.choice(special, nests), sigma)
+    member = rng.random((products, nests)) < 0.5
+    member[np.arange(products), rng.integers(max(1, nests - 1), size=products)] = True
+    allocation = member * rng.uniform(0.1, 1, member.shape)
+    allocation = (allocation / allocation.sum(axis=1, keepdims=True))[product]
+    edge_offer, edge_nest = np.nonzero(allocation)
+    spread = rng.choice([0.5, 1, 5]) if wild else 0.5
+    log_v = np.log(10) * rng.uniform(-spread, spread, (segments, offers))
+    log_v[rng.random(log_v.shape) < 0.07] = -np.inf
+    log_weight = log_v[:, edge_offer] + np.log(allocation[edge_offer, edge_nest])
+    if rng.random() < 0.5:
+        log_weight = log_weight / sigma[edge_nest]
+    nest_outside = rng.uniform(0.2, 2, nests) * (rng.random(nests) < rng.choice([0, 0.5, 1]))
+    outside = rng.uniform(0.2, 5, segments) * (rng.random() < (0.6 if nest_outside.any() else 0.93))
+    payoff = rng.uniform(0, 10, offers) - rng.choice([0, 0, 3, 9])
+    if rng.random() < 0.1:
+        payoff = np.ones(offers)
+    witness = np.zeros(offers)
+    witness[np.arange(products) * levels + rng.integers(levels, size=products)] = (
+        rng.random(products) < 0.5
+    )
+    rows, low, high = [], [], []
+    for _ in range(rng.integers(0, 4)):
+        amounts = [np.ones(products), rng.uniform(0, 3, products), rng.integers(-2, 3, products)]
+        row = (amounts[rng.integers(3)] * (rng.random(products) < 0.8))[product]
+        used, kind = row @ witness, rng.choice(["max", "max", "min", "both", "exactly"])
+        room = 0 if kind == "exactly" else rng.choice([0, 0.5, 1])
+        rows.append(row)
+        low.append(-np.inf if kind == "max" else used - room)
+        high.append(np.inf if kind == "min" else used + room)
+    return Model(
+        payoff=payoff,
+        product=product,
+        share=rng.dirichlet(np.ones(segments)),
+        outside=outside,
+        dissimilarity=sigma,
+        nest_outside=np.tile(nest_outside, (segments, 1)),
+        edge_offer=edge_offer,
+        edge_nest=edge_nest,
+        log_weight=log_weight,
+        rules=sparse.csr_array(np.array(rows, float).reshape(-1, offers)),
+        rule_min=np.array(low, float),
+        rule_max=np.array(high, float),
+    )
+
+
+def models(**options):
+    return st.integers(0, 2**31).map(lambda seed: random_model(seed, **options))
+
+
+def feasible_plans(model):
+    """Every plan that meets the rules, and its exact value."""
+    choices = [[-1, *np.flatnonzero(model.product == p)] for p in np.unique(model.product)]
+    picks = np.array(list(itertools.product(*choices)))
+    plans = (picks[:, :, None] == np.arange(model.n_offers)).any(axis=1)
+    plans = plans[[model.is_feasible(plan) for plan in plans]]
+    return plans, np.array([model.value(plan) for plan in plans])
+
+
+def optimum(model):
+    return feasible_plans(model)[1].max()
