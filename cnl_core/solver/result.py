@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from cnl_core.solver.model import Mask
+from cnl_core.solver.model import Floats, Ints, Mask
 
 OPTIMAL_GAP = 1e-6
 
@@ -32,6 +32,16 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Grid:
+    """The ranges of log W that the solver last worked on. Segments of share 0 are not numbered."""
+
+    segment: Ints
+    nest: Ints
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True)
 class Result:
     """A feasible plan, a proved bound, and the steps that led to them."""
 
@@ -39,6 +49,7 @@ class Result:
     upper_bound: float
     steps: tuple[Progress, ...]
     proved_by: str  # the step that gave the final bound
+    grid: Grid
 
 
 @dataclass

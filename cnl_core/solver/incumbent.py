@@ -1,0 +1,103 @@
+"""The best plan so far, and the ways of finding a better one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cnl_core._errors import NoPlanError
+from cnl_core.solver import programs
+from cnl_core.solver.local_search import improve, repair
+from cnl_core.solver.menu import Menu
+from cnl_core.solver.model import Floats, Ints, Mask, Model
+from cnl_core.solver.moves import Moves
+from cnl_core.solver.result import Control
+
+
+_OPTIMUM = 1 - 1e-7
+# No ratio can be proved for a plan worth nothing. This share of the largest payoff is rounding.
+ROUNDS_TO_ZERO = 1e-13
+
+
+class Incumbent:
+    """Only a plan that the model itself finds feasible and better gets in."""
+
+    def __init__(self, model: Model, menu: Menu, control: Control, start: Mask | None) -> None:
+        self.model, self.menu, self.control = model, menu, control
+        self.plan = np.zeros(model.n_offers, bool)
+        self.value = -np.inf  # in the menu's unit
+        self._tried: set[bytes] = set()
+        self._random = np.random.default_rng(0)
+        for plan in (self.plan, start):
+            choice = None if plan is None else repair(menu, menu.nearest_choice(plan), control)
+            if choice is not None:
+                self.offer(menu, choice)
+        if self.value == -np.inf:
+            choice = programs.feasible_choice(menu, control)
+            if choice is None or not self.offer(menu, choice):
+                raise NoPlanError(
+                    "The solve stopped before it found any plan that meets the rules. "
+                    "Allow more time, or loosen the rules."
+                )
+        self.offer(menu, improve(menu, self.choice(), control, passes=25))
+        self.rule_prices = programs.rule_prices(menu, Moves(menu, self.choice()).gains, control)
+        self.climb(menu, self.choice(), self.rule_prices)
+
+    def target(self, guarantee: float) -> float:
+        """The bound that would prove the guarantee for this plan."""
+        if self.value == 0:
+            return ROUNDS_TO_ZERO
+        guarantee = min(guarantee + 1e-12, _OPTIMUM)
+        return self.value / guarantee if self.value > 0 else self.value * guarantee
+
+    def in_money(self, bound: float) -> float:
+        """A bound in the model's own unit."""
+        if self.value == 0 and bound <= ROUNDS_TO_ZERO:
+            return 0.0
+        return max(bound, self.value) * self.menu.unit
+
+    def report(self, step: str, bound: float, detail: str = "") -> None:
+        self.control.report(step, self.value * self.menu.unit, self.in_money(bound), detail)
+
+    def choice(self) -> Ints:
+        return self.menu.nearest_choice(self.plan)
+
+    def offer(self, menu: Menu, choice: Ints) -> bool:
+        plan = menu.plan(choice, self.model.n_offers)
+        value = self.model.value(plan) / menu.unit
+        if not (value > self.value and self.model.is_feasible(plan)):
+            return False
+        self.plan, self.value = plan, value
+        return True
+
+    def climb(self, menu: Menu, choice: Ints, rule_prices: Floats) -> bool:
+        """Repair a choice and climb from it, unless it has been tried before."""
+        key = np.packbits(menu.plan(choice, self.model.n_offers)).tobytes()
+        if key in self._tried:
+            return False
+        self._tried.add(key)
+        mended = repair(menu, choice, self.control)
+        if mended is None:
+            return False
+        return self.offer(menu, improve(menu, mended, self.control, rule_prices, passes=40))
+
+    def round(self, menu: Menu, mix: Floats, rule_prices: Floats, draws: int = 0) -> None:
+        """Climb from the likeliest choice of a fractional plan, and from some drawn from it."""
+        odds = np.where(menu.allowed, np.log(np.maximum(mix, 1e-9)), -np.inf)
+        self.climb(menu, odds.argmax(axis=0), rule_prices)
+        for _ in range(draws):
+            self.climb(
+                menu, (odds + self._random.gumbel(size=odds.shape)).argmax(axis=0), rule_prices
+            )
+
+    def exchange(self) -> None:
+        """Let SCIP trade several products at once, which tight rules often call for."""
+        if not len(self.menu.limit):
+            return
+        prices = programs.rule_prices(
+            self.menu, Moves(self.menu, self.choice()).gains, self.control
+        )
+        for flips in (4, 8):
+            for choice in programs.neighbours(
+                self.menu, self.choice(), prices, flips, self.control
+            ):
+                self.climb(self.menu, choice, prices)

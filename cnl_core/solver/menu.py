@@ -1,0 +1,245 @@
+"""The decisions still open: for each product, one of its prices or leaving it out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cnl_core._errors import InfeasibleError
+from cnl_core.solver.model import RULE_TOLERANCE, Floats, Ints, Mask, Model
+from cnl_core.solver.runs import Runs, finite_or_zero, sum_by
+
+
+@dataclass(frozen=True, eq=False)
+class Menu:
+    """A `Model` laid out by option and product, without units.
+
+    The last option of a product leaves it out. A *choice* is one option for each product. A *link*
+    joins a product to a nest, and a *term* joins it to a rule. Every rule reads "at most".
+    Products already decided are folded into each nest's base and into the rules' limits.
+    """
+
+    offer: Ints  # (options, products): the model's offer, or -1
+    allowed: Mask  # (options, products)
+    payoff: Floats  # (options, products), in multiples of `unit`
+    link_product: Ints
+    link_nest: Ints  # sorted
+    log_weight: Floats  # (segments, options, links)
+    log_base: Floats  # (segments, nests)
+    base_payoff: Floats  # (segments, nests): the base's mean payoff
+    log_outside: Floats  # (segments,)
+    share: Floats
+    dissimilarity: Floats
+    term_rule: Ints
+    term_product: Ints
+    amount: Floats  # (options, terms)
+    limit: Floats  # (rules,), the tolerance included
+    settled: Ints  # offers that are in for good
+    unit: float
+
+    @property
+    def n_products(self) -> int:
+        return self.allowed.shape[1]
+
+    @property
+    def n_links(self) -> int:
+        return len(self.link_nest)
+
+    @property
+    def n_nests(self) -> int:
+        return len(self.dissimilarity)
+
+    @property
+    def n_segments(self) -> int:
+        return len(self.share)
+
+    @property
+    def out(self) -> int:
+        """The option that leaves a product out."""
+        return self.allowed.shape[0] - 1
+
+    @cached_property
+    def nests(self) -> Runs:
+        return Runs.of(self.link_nest, self.n_nests)
+
+    @cached_property
+    def best_payoff(self) -> float:
+        """No shopper can bring more than this."""
+        return float(max(self.payoff[self.allowed].max(initial=0), self.base_payoff.max(initial=0)))
+
+    def by_product(self, link_values: Floats) -> Floats:
+        return sum_by(self.link_product, link_values, self.n_products)
+
+    def usage(self, choice: Ints) -> Floats:
+        amounts = self.amount[choice[self.term_product], np.arange(len(self.term_rule))]
+        return sum_by(self.term_rule, amounts, len(self.limit))
+
+    def mean_usage(self, mix: Floats) -> Floats:
+        amounts = (self.amount * mix[:, self.term_product]).sum(axis=0)
+        return sum_by(self.term_rule, amounts, len(self.limit))
+
+    def charges(self, rule_prices: Floats) -> Floats:
+        """What each option pays for the rules' room that it takes."""
+        return sum_by(self.term_product, self.amount * rule_prices[self.term_rule], self.n_products)
+
+    def fits(self, choice: Ints) -> bool:
+        return bool((self.usage(choice) <= self.limit).all())
+
+    def chosen_links(self, choices: Ints) -> tuple[Floats, Floats]:
+        """Log weights (..., segments, links) and payoffs (..., 1, links) under each choice."""
+        options = choices[..., self.link_product]
+        weights = self.log_weight[:, options, np.arange(self.n_links)]
+        return np.moveaxis(weights, 0, -2), self.payoff[options, self.link_product][..., None, :]
+
+    def nest_totals(self, log_weights: Floats, payoffs: Floats) -> tuple[Floats, Floats]:
+        """log W and the mean payoff R / W of each nest."""
+        shift = finite_or_zero(np.maximum(self.nests.max(log_weights), self.log_base))
+        weights = np.exp(log_weights - self.nests.spread(shift))
+        base = np.exp(self.log_base - shift)
+        total = self.nests.sum(weights) + base
+        earned = self.nests.sum(weights * payoffs) + base * self.base_payoff
+        return np.log(total) + shift, earned / np.maximum(total, 1e-300)
+
+    def log_denominator(self, log_totals: Floats) -> Floats:
+        pulls = np.logaddexp.reduce(self.dissimilarity * log_totals, axis=-1)
+        return np.logaddexp(self.log_outside, pulls)
+
+    def nest_shares(self, log_totals: Floats) -> Floats:
+        shift = finite_or_zero(self.log_denominator(log_totals))
+        return np.exp(self.dissimilarity * log_totals - shift[..., None])
+
+    def values(self, choices: Ints) -> Floats:
+        """The exact objective of each choice."""
+        log_totals, means = self.nest_totals(*self.chosen_links(choices))
+        return (self.nest_shares(log_totals) * means).sum(axis=-1) @ self.share
+
+    def plan(self, choice: Ints, n_offers: int) -> Mask:
+        offers = self.offer[choice, np.arange(self.n_products)]
+        plan = np.zeros(n_offers, bool)
+        plan[offers[offers >= 0]] = True
+        plan[self.settled] = True
+        return plan
+
+    def nearest_choice(self, plan: Mask) -> Ints:
+        """The plan as a choice, with an allowed option wherever the plan's own is not."""
+        taken = plan[self.offer] & (self.offer >= 0)
+        taken[-1] = ~taken.any(axis=0)
+        return (self.allowed * (1 + taken)).argmax(axis=0)
+
+    def propagate(self, allowed: Mask) -> Mask | None:
+        """Bar the options that would break a rule whatever else is chosen. None if no plan fits."""
+        allowed = allowed.copy()
+        for _ in range(20):
+            if not allowed.any(axis=0).all():
+                return None
+            amounts = np.where(allowed[:, self.term_product], self.amount, np.inf)
+            least = amounts.min(axis=0)
+            room = self.limit - sum_by(self.term_rule, least, len(self.limit))
+            if (room < 0).any():
+                return None
+            options, terms = np.nonzero(
+                (amounts - least > room[self.term_rule]) & (amounts < np.inf)
+            )
+            if not len(terms):
+                break
+            allowed[options, self.term_product[terms]] = False
+        return allowed if allowed.any(axis=0).all() else None
+
+    def narrow(self, allowed: Mask) -> tuple[Menu, Mask, Mask]:
+        """The menu of the products that still have a choice, and the links and rules it keeps."""
+        free = allowed.sum(axis=0) > 1
+        choice = np.where(free, self.out, allowed.argmax(axis=0))
+        log_base, base_payoff = self.nest_totals(*self.chosen_links(choice))
+        limit = self.limit - self.usage(choice)
+        most = np.where(allowed[:, self.term_product], self.amount, -np.inf).max(axis=0)
+        terms = free[self.term_product]
+        rules = sum_by(self.term_rule[terms], most[terms], len(limit)) > limit
+        terms &= rules[self.term_rule]
+        links = free[self.link_product]
+        number = np.cumsum(free) - 1
+        offers = self.offer[choice, np.arange(self.n_products)]
+        menu = replace(
+            self,
+            offer=self.offer[:, free],
+            allowed=allowed[:, free],
+            payoff=self.payoff[:, free],
+            link_product=number[self.link_product[links]],
+            link_nest=self.link_nest[links],
+            log_weight=self.log_weight.compress(links, axis=-1),
+            log_base=log_base,
+            base_payoff=base_payoff,
+            term_rule=(np.cumsum(rules) - 1)[self.term_rule[terms]],
+            term_product=number[self.term_product[terms]],
+            amount=self.amount.compress(terms, axis=-1),
+            limit=limit[rules],
+            settled=np.concatenate([self.settled, offers[offers >= 0]]),
+        )
+        return menu, links, rules
+
+
+def build_menu(model: Model) -> Menu:
+    products = int(model.product.max()) + 1
+    counts = Runs.of(model.product, products)
+    level = np.arange(model.n_offers) - counts.starts[model.product]
+    options = int(counts.lengths.max()) + 1
+    offer = np.full((options, products), -1)
+    offer[level, model.product] = np.arange(model.n_offers)
+    allowed = offer >= 0
+    allowed[-1] = True
+    unit = float(np.abs(model.payoff).max()) or 1.0
+
+    # A product in no nest gets a weightless link, so that its rule charges have a home.
+    keys = model.edge_nest * products + model.product[model.edge_offer]
+    orphans = np.setdiff1d(np.arange(products), model.product[model.edge_offer])
+    links, link = np.unique(np.concatenate([keys, orphans]), return_inverse=True)
+    segments = model.share > 0
+    log_weight = np.full((int(segments.sum()), options, len(links)), -np.inf)
+    log_weight[:, level[model.edge_offer], link[: len(keys)]] = model.log_weight[segments]
+
+    rule, column, amounts, limit = _at_most_rows(model)
+    terms, term = np.unique(rule * products + model.product[column], return_inverse=True)
+    amount = np.zeros((options, len(terms)))
+    np.add.at(amount, (level[column], term), amounts)
+    menu = Menu(
+        offer=offer,
+        allowed=allowed,
+        payoff=np.where(offer >= 0, model.payoff[offer] / unit, 0.0),
+        link_product=links % products,
+        link_nest=links // products,
+        log_weight=log_weight,
+        log_base=np.log(model.nest_outside[segments]),
+        base_payoff=np.zeros((len(log_weight), model.n_nests)),
+        log_outside=np.log(model.outside[segments]),
+        share=model.share[segments],
+        dissimilarity=model.dissimilarity,
+        term_rule=terms // products,
+        term_product=terms % products,
+        amount=amount,
+        limit=limit,
+        settled=np.zeros(0, np.intp),
+        unit=unit,
+    )
+    possible = menu.propagate(allowed)
+    if possible is None:
+        raise InfeasibleError("No plan can meet all the rules.")
+    return replace(menu, allowed=possible)
+
+
+def _at_most_rows(model: Model) -> tuple[Ints, Ints, Floats, Floats]:
+    """Each side of each rule as a row whose largest amount is 1: row, offer, amount, limits."""
+    entries = model.rules.tocoo()
+    count = len(model.rule_max)
+    amounts = entries.data / model.rule_scale[entries.row]
+    limit = np.concatenate([model.rule_max, -model.rule_min]) / np.tile(model.rule_scale, 2)
+    limit += RULE_TOLERANCE
+    # A count cannot use the fraction in "at most 12.5".
+    counts = np.tile(sum_by(entries.row.astype(np.intp), amounts % 1, count) == 0, 2)
+    limit = np.where(counts, np.floor(limit) + RULE_TOLERANCE, limit)
+    rows = np.concatenate([entries.row, entries.row + count])
+    real = limit < np.inf
+    keep = real[rows]
+    columns = np.tile(entries.col, 2).astype(np.intp)
+    number = np.cumsum(real) - 1
+    return number[rows[keep]], columns[keep], np.concatenate([amounts, -amounts])[keep], limit[real]

@@ -1,0 +1,89 @@
+"""The exact effect of changing one product's option, for every product at once."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from cnl_core.solver.menu import Menu
+from cnl_core.solver.model import Floats, Ints
+from cnl_core.solver.runs import finite_or_zero
+
+
+class Moves:
+    """A choice and its neighbours. Nest pulls W^σ are in multiples of the choice's own D."""
+
+    def __init__(self, menu: Menu, choice: Ints) -> None:
+        self.menu, self.choice = menu, choice
+        self._weights, self._payoffs = menu.chosen_links(choice)
+        self.log_totals, self.means = menu.nest_totals(self._weights, self._payoffs)
+        self.log_scale = finite_or_zero(menu.log_denominator(self.log_totals))[:, None]
+        self.pulls = np.exp(menu.dissimilarity * self.log_totals - self.log_scale)
+        self.outside = np.exp(menu.log_outside - self.log_scale[:, 0])
+        self.segment_values = (self.pulls * self.means).sum(axis=1)
+        self.value = float(menu.share @ self.segment_values)
+
+    @cached_property
+    def link_effects(self) -> tuple[Floats, Floats]:
+        """The change in each link's nest, in earnings and in pull, by segment and option."""
+        menu, spread = self.menu, self.menu.nests.spread
+        log_total, mean = spread(self.log_totals), spread(self.means)
+        part = np.exp(self._weights - finite_or_zero(log_total))
+        # W - a cancels when a is nearly all of W, so that nest is summed again without it.
+        dominant = part > 0.9
+        part[dominant] = 0.0
+        log_rest = log_total + np.log1p(-part)
+        rest_mean = (mean - part * self._payoffs) / (1 - part)
+        if dominant.any():
+            others = menu.nest_totals(np.where(dominant, -np.inf, self._weights), self._payoffs)
+            log_rest = np.where(dominant, spread(others[0]), log_rest)
+            rest_mean = np.where(dominant, spread(others[1]), rest_mean)
+        log_new = np.logaddexp(log_rest[:, None], menu.log_weight)
+        part = np.exp(menu.log_weight - finite_or_zero(log_new))
+        new_mean = rest_mean[:, None] * (1 - part) + part * menu.payoff[:, menu.link_product]
+        pull = np.exp(spread(menu.dissimilarity) * log_new - self.log_scale[:, None])
+        old_pull = spread(self.pulls)[:, None]
+        return pull * new_mean - old_pull * mean[:, None], pull - old_pull
+
+    @cached_property
+    def gains(self) -> Floats:
+        """The change in the objective, by option and product. -inf where the option is barred."""
+        menu = self.menu
+        earned, pull = (menu.by_product(effect) for effect in self.link_effects)
+        total = (self.outside + self.pulls.sum(axis=1))[:, None, None] + pull
+        values = (self.segment_values[:, None, None] + earned) / np.maximum(total, 1e-13)
+        gains = (menu.share[:, None, None] * np.clip(values, -1, 1)).sum(axis=0) - self.value
+        gains[self.choice, np.arange(menu.n_products)] = 0.0
+        return np.where(menu.allowed, np.nan_to_num(gains), -np.inf)
+
+    def pair_gains(self, options: Ints, products: Ints, first: Ints, second: Ints) -> Floats:
+        """The gain of making two of the listed moves together. Good for ranking, not exact."""
+        menu = self.menu
+        slot = np.full(menu.n_products, -1)
+        distinct, move_slot = np.unique(products, return_inverse=True)
+        slot[distinct] = np.arange(len(distinct))
+        links = np.flatnonzero(slot[menu.link_product] >= 0)
+        nests = menu.link_nest[links]
+        heaviest = menu.nests.max(menu.log_weight.max(axis=1))
+        shift = finite_or_zero(np.where(np.isfinite(self.log_totals), self.log_totals, heaviest))
+        weights = np.zeros((len(distinct), menu.out + 1, menu.n_segments, menu.n_nests))
+        scaled = np.exp(np.minimum(menu.log_weight[:, :, links] - shift[:, None, nests], 300))
+        weights[slot[menu.link_product[links]], :, :, nests] = scaled.transpose(2, 1, 0)
+        old = self.choice[products]
+        added, removed = weights[move_slot, options], weights[move_slot, old]
+        change = added - removed
+        earned = (
+            added * menu.payoff[options, products][:, None, None]
+            - removed * menu.payoff[old, products][:, None, None]
+        )
+        now = np.exp(self.log_totals - shift)
+        total = (now + change)[first] + change[second]
+        earnings = (now * self.means + earned)[first] + earned[second]
+        filled = total > 1e-12
+        total = np.where(filled, total, 1.0)
+        pulls = np.exp(menu.dissimilarity * (np.log(total) + shift) - self.log_scale) * filled
+        values = (pulls * earnings / total).sum(axis=2) / (
+            self.outside + pulls.sum(axis=2) + 1e-300
+        )
+        return np.nan_to_num(values @ menu.share, nan=-np.inf) - self.value

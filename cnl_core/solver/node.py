@@ -1,0 +1,78 @@
+"""A part of the search: its open decisions, its cells and its multipliers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cnl_core.solver import descent
+from cnl_core.solver.cells import Cells
+from cnl_core.solver.certificate import Certificate
+from cnl_core.solver.descent import Blend
+from cnl_core.solver.model import Mask
+from cnl_core.solver.relaxation import Prices, Relaxation
+from cnl_core.solver.result import Control
+
+_DESCENT_STEPS = 20
+
+
+@dataclass(frozen=True)
+class Node:
+    cells: Cells
+    prices: Prices
+    bound: float
+    softness: float = 0.0  # 0 until the first pass
+    depth: int = 0
+
+    def narrow(self, allowed: Mask) -> Node | None:
+        """The node with only these options left, or None if that leaves no plan."""
+        options = self.cells.menu.propagate(allowed)
+        if options is None:
+            return None
+        menu, links, rules = self.cells.menu.narrow(options)
+        cells = self.cells.narrow(menu, options, links)
+        cells = cells and cells.tighten()
+        if cells is None:
+            return None
+        old = self.prices
+        prices = Prices(
+            old.links.compress(links, axis=-1),
+            old.rules[rules],
+            old.portion.compress(links, axis=-1),
+        )
+        return replace(self, cells=cells, prices=prices)
+
+    def bounded(
+        self, target: float, slack: float, log_scale: float, control: Control
+    ) -> tuple[Node, Certificate, Blend | None]:
+        """Improve the multipliers and certify a bound. No blend means that there is no more to do.
+
+        `slack` is how far the target lies above the best plan.
+        """
+        relaxation = Relaxation(self.cells, target, log_scale)
+        menu, prices, level = relaxation.menu, self.prices, relaxation.level
+        first_pass = self.softness == 0
+        steps = 7 if first_pass else 4
+        hurdle = descent.tune_hurdles(relaxation, prices, self.cells.hurdle, level, steps, control)
+        if relaxation.mixture and not control.should_stop():
+            level = descent.tune_levels(relaxation, prices, hurdle, level)
+        certificate = Certificate(relaxation, prices, hurdle, level)
+        bound, softness, soft = min(self.bound, certificate.upper_bound()), self.softness, None
+        if bound > target and not control.should_stop():
+            # Smoothing should cost about as much as the gap that is left.
+            gap = min(certificate.excess, 1e30) + slack / 2
+            softness = softness or gap / (10 * menu.n_nests * menu.n_segments)
+            soft = descent.blend(relaxation, prices, hurdle, level, softness)
+            ratio = np.nan_to_num(0.7 * gap / np.fmax(soft.value - certificate.excess, 1e-300))
+            softness *= float(np.clip(ratio, 0.2, 2)) ** 0.8
+            if not first_pass and not control.should_stop():
+                prices, hurdle, level, soft = descent.descend(
+                    relaxation, prices, hurdle, level, softness, _DESCENT_STEPS, control
+                )
+                if not control.should_stop():
+                    hurdle = descent.tune_hurdles(relaxation, prices, hurdle, level, steps, control)
+                    certificate = Certificate(relaxation, prices, hurdle, level)
+                    bound = min(bound, certificate.upper_bound())
+        node = replace(self, bound=bound, softness=softness, prices=prices)
+        return node, certificate, soft if bound > target and not control.should_stop() else None

@@ -1,0 +1,165 @@
+"""Linear programs over the rules: a first plan, a better neighbour, and the rules' prices."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyscipopt
+from pyscipopt import quicksum
+from scipy import sparse
+from scipy.optimize import linprog
+
+from cnl_core._errors import InfeasibleError
+from cnl_core.solver import scip
+from cnl_core.solver.menu import Menu
+from cnl_core.solver.model import RULE_TOLERANCE, Floats, Ints
+from cnl_core.solver.moves import Moves
+from cnl_core.solver.result import Control
+from cnl_core.solver.runs import Runs
+
+_CORE_PRODUCTS = 80  # the products that a neighbourhood program may change
+
+
+class RuleProgram:
+    """A SCIP model with a binary for each allowed offer, under the menu's rules."""
+
+    def __init__(self, menu: Menu) -> None:
+        self.menu = menu
+        self.program = scip.new_program()
+        self.offered = {
+            (option, product): self.program.addVar(vtype="B")
+            for option, product in np.argwhere(menu.allowed[:-1]).tolist()
+        }
+        for product in np.flatnonzero((menu.allowed[:-1].sum(axis=0) > 1) | ~menu.allowed[-1]):
+            carried = self.carried(int(product))
+            self.program.addCons(carried <= 1 if menu.allowed[-1, product] else carried == 1)
+        amounts = menu.amount * menu.allowed[:, menu.term_product]
+        terms, options = np.nonzero(amounts.T)
+        rules = Runs.of(menu.term_rule[terms], len(menu.limit))
+        parts = [
+            amount * self.offered[option, product]
+            for amount, option, product in zip(
+                amounts[options, terms].tolist(),
+                options.tolist(),
+                menu.term_product[terms].tolist(),
+                strict=True,
+            )
+        ]
+        for start, length, limit in zip(rules.starts, rules.lengths, menu.limit, strict=True):
+            # SCIP brings its own, wider tolerance.
+            self.program.addCons(quicksum(parts[start : start + length]) <= limit - RULE_TOLERANCE)
+
+    def carried(self, product: int) -> pyscipopt.Expr:
+        options = np.flatnonzero(self.menu.allowed[:-1, product]).tolist()
+        return quicksum(self.offered[option, product] for option in options)
+
+    def total(self, worth: Floats) -> pyscipopt.Expr:
+        return quicksum(float(worth[key]) * variable for key, variable in self.offered.items())
+
+    def differs(self, choice: Ints) -> pyscipopt.Expr:
+        """How many products depart from the choice."""
+        return quicksum(
+            self.carried(product) if option == self.menu.out else 1 - self.offered[option, product]
+            for product, option in enumerate(choice.tolist())
+        )
+
+    def choices(self, most: int = 1) -> list[Ints]:
+        """SCIP's best solutions. They meet the rules to SCIP's tolerance only."""
+        found = []
+        for solution in self.program.getSols()[:most]:
+            choice = np.full(self.menu.n_products, self.menu.out)
+            for (option, product), variable in self.offered.items():
+                if self.program.getSolVal(solution, variable) > 0.5:
+                    choice[product] = option
+            found.append(choice)
+        return found
+
+
+def feasible_choice(menu: Menu, control: Control) -> Ints | None:
+    """Any choice that meets the rules. None if the solve is stopped first."""
+    near_misses: list[Ints] = []
+    while not control.should_stop():
+        rules = RuleProgram(menu)
+        rules.program.setParam("limits/solutions", 1)
+        if near_misses:
+            rules.program.setParam("numerics/feastol", 1e-9)
+        for miss in near_misses:
+            rules.program.addCons(rules.differs(miss) >= 1)
+        if scip.run(rules.program, control) == "infeasible":
+            raise InfeasibleError("No plan can meet all the rules.")
+        found = rules.choices()
+        if not found:
+            break
+        if menu.fits(found[0]):
+            return found[0]
+        near_misses += found
+    return None
+
+
+def neighbours(
+    menu: Menu, choice: Ints, rule_prices: Floats, flips: int, control: Control
+) -> list[Ints]:
+    """Choices within a few changes that are best if single-change gains simply add up."""
+    every = np.arange(menu.n_products)
+    gains = Moves(menu, choice).gains
+    charges = menu.charges(rule_prices)
+    promise = gains - charges + charges[choice, every]
+    promise[choice, every] = -np.inf
+    core = np.zeros(menu.n_products, bool)
+    for side in (choice == menu.out, choice != menu.out):
+        ranked = np.argsort(-promise.max(axis=0)[side], kind="stable")
+        core[every[side][ranked[: _CORE_PRODUCTS // 2]]] = True
+    core &= menu.allowed.sum(axis=0) > 1
+    allowed = menu.allowed & core
+    allowed[choice, every] = True
+    if not core.any():
+        return []
+    rules = RuleProgram(menu.narrow(allowed)[0])
+    worth = np.where(menu.allowed, gains, 0.0)[:, core]
+    worth = (worth - worth[-1]) / (np.abs(worth).max() or 1.0)
+    rules.program.addCons(rules.differs(choice[core]) <= flips)
+    rules.program.setObjective(rules.total(worth), "maximize")
+    rules.program.setParam("limits/nodes", 100)
+    rules.program.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+    rules.program.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    rules.program.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+    scip.run(rules.program, control)
+    found = []
+    for part in rules.choices(most=4):
+        found.append(choice.copy())
+        found[-1][core] = part
+    return found
+
+
+def rule_prices(menu: Menu, gains: Floats, control: Control) -> Floats:
+    """The duals of "maximise the sum of gains under the rules". Any prices ≥ 0 are valid."""
+    rules = len(menu.limit)
+    worth = np.where(menu.allowed, gains, 0.0)
+    worth = worth - worth[-1]
+    options, products = np.nonzero(menu.allowed[:-1])
+    if not rules or not len(products) or control.should_stop():
+        return np.zeros(rules)
+    scale = np.abs(worth[options, products]).max() or 1.0
+    column = np.zeros(menu.allowed.shape, np.intp)
+    column[options, products] = np.arange(len(products))
+    option, term = np.nonzero(menu.amount * menu.allowed[:, menu.term_product])
+    places = (menu.term_rule[term], column[option, menu.term_product[term]])
+    rows = sparse.csr_array((menu.amount[option, term], places), shape=(rules, len(products)))
+    limit = menu.limit
+    if menu.out > 1:
+        one_price = sparse.csr_array((np.ones(len(products)), (products, np.arange(len(products)))))
+        rows = sparse.vstack([rows, one_price])
+        limit = np.concatenate([limit, np.ones(one_price.shape[0])])
+    # Presolve takes longer than the solve on a few long rows.
+    settings = {"presolve": False, "time_limit": min(max(control.remaining(), 0.01), 1e6)}
+    cost = -worth[options, products] / scale
+    solved = linprog(cost, rows, limit, bounds=(0, 1), method="highs-ds", options=settings)
+    if not solved.success:
+        return np.zeros(rules)
+    return np.maximum(-solved.ineqlin.marginals[:rules], 0) * scale
+
+
+def most_under_rules(menu: Menu, worth: Floats, control: Control) -> float:
+    """An upper bound on the total worth of any plan that meets the rules, by duality."""
+    prices = rule_prices(menu, worth, control)
+    net = np.where(menu.allowed, worth - menu.charges(prices), -np.inf)
+    return float(net.max(axis=0).sum() + prices @ menu.limit)

@@ -1,0 +1,43 @@
+"""Running SCIP under a solve's clock and stop signal, safely off the main thread."""
+
+from __future__ import annotations
+
+import threading
+
+import pyscipopt
+
+from cnl_core.solver.result import Control
+
+
+def new_program() -> pyscipopt.Model:
+    program = pyscipopt.Model()
+    program.hideOutput()
+    program.setParam("misc/catchctrlc", False)
+    return program
+
+
+def run(program: pyscipopt.Model, control: Control) -> str:
+    """Optimise without the GIL, and return SCIP's status."""
+    if control.should_stop():
+        return "timelimit"
+    program.setParam("limits/time", min(max(control.remaining(), 0.0), 1e9))
+    finished = threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.05):
+            if control.should_stop() and program.getStage() in _INTERRUPTIBLE:
+                program.interruptSolve()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        program.optimizeNogil()
+    except Exception:  # PySCIPOpt reports numerical failure as a bare Exception
+        return "failed"
+    finally:
+        finished.set()
+        watcher.join()
+    return str(program.getStatus())
+
+
+_INTERRUPTIBLE = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)

@@ -1,0 +1,137 @@
+"""Each bound and pruning step, alone, against full enumeration."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from cnl_core.solver import descent, patterns, refine
+from cnl_core.solver.certificate import Certificate
+from cnl_core.solver.grid import first_cells
+from cnl_core.solver.menu import build_menu
+from cnl_core.solver.moves import Moves
+from cnl_core.solver.node import Node
+from cnl_core.solver.programs import most_under_rules
+from cnl_core.solver.relaxation import Relaxation, triangle
+from cnl_core.solver.result import Control
+from tests.enumeration import feasible_plans, models
+
+pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
+seeds = st.integers(0, 10_000)
+
+
+def holds(cells, plan):
+    """Whether the plan lies in some band of each segment, and there in some cell of each nest."""
+    menu = cells.menu
+    choice = menu.nearest_choice(plan)
+    if not np.array_equal(menu.plan(choice, len(plan)), plan):
+        return False
+    log_totals, _ = menu.nest_totals(*menu.chosen_links(choice))
+    log_total = log_totals[cells.segment, cells.nest]
+    options = choice[menu.link_product[cells.entry_link]]
+    barred = cells.entries.sum(~cells.allowed[options, np.arange(len(options))] * 1.0)
+    inside = (barred == 0) & (cells.low - 1e-11 <= log_total) & (log_total <= cells.high + 1e-11)
+    whole = (cells.per_band(cells.blocks.sum(inside * 1.0)) > 0).all(axis=1)
+    log_d = menu.log_denominator(log_totals)[cells.bands.segment]
+    whole &= (cells.bands.low - 1e-11 <= log_d) & (log_d <= cells.bands.high + 1e-11)
+    return len(set(cells.bands.segment[whole])) == menu.n_segments
+
+
+def poor_start(model, seed):
+    """A root node laid around a random plan, with all the plans and their values."""
+    plans, values = feasible_plans(model)
+    menu = build_menu(model)
+    moves = Moves(menu, menu.nearest_choice(plans[seed % len(plans)]))
+    prices = descent.first_prices(moves, np.zeros(len(menu.limit)))
+    node = Node(first_cells(moves), prices, menu.best_payoff)
+    return node, float(moves.log_scale[0, 0]), plans, values / menu.unit
+
+
+@given(st.floats(0.005, 5), st.floats(0, 2), st.floats(-3, 3), st.floats(-3, 3))
+def test_a_linear_function_on_the_curve_never_beats_the_corners(sigma, width, a, b):
+    w, f = triangle(np.array([width]), np.array([sigma]))
+    curve = np.exp(np.linspace(-width, 0, 200))
+    assert (a * curve + b * curve ** (sigma - 1)).max() <= (a * w + b * f).max() + 1e-12
+
+
+@given(models(), seeds)
+def test_the_first_cells_hold_every_plan(model, seed):
+    node, _, plans, _ = poor_start(model, seed)
+    assert all(holds(node.cells, plan) for plan in plans[:: 1 + len(plans) // 30])
+
+
+@given(models(), seeds)
+def test_the_bound_holds_for_any_multipliers(model, seed):
+    node, log_scale, _, values = poor_start(model, seed)
+    rng = np.random.default_rng(seed)
+    noise = rng.choice([0, 0.001, 0.1])
+    prices = replace(
+        node.prices,
+        links=node.prices.links + noise * rng.normal(size=node.prices.links.shape),
+        rules=noise * rng.random(len(node.prices.rules)),
+    )
+    relaxation = Relaxation(node.cells, values.max() + rng.uniform(-0.2, 0.2), log_scale)
+    hurdle = descent.tune_hurdles(
+        relaxation, prices, node.cells.hurdle, relaxation.level, 6, Control()
+    )
+    assert (
+        Certificate(relaxation, prices, hurdle, relaxation.level).upper_bound()
+        >= values.max() - 1e-12
+    )
+
+
+@settings(max_examples=150)
+@given(models(), seeds)
+def test_pruning_and_splitting_keep_every_plan_above_the_target(model, seed):
+    node, log_scale, plans, values = poor_start(model, seed)
+    target = np.sort(values)[-min(len(values), 1 + seed % 5)] - 1e-7
+    for _ in range(5):
+        node, certificate, soft = node.bounded(target, 1e-7, log_scale, Control())
+        assert node.bound >= values.max() - 1e-12
+        cells, allowed = certificate.prune()
+        cells = refine.split_cells(cells, certificate, soft, certificate.excess)
+        if cells.menu.n_segments > 1:
+            cells = refine.split_bands(cells, certificate, certificate.excess)
+        node = replace(node, cells=cells)
+        children = [node.narrow(part) for part in refine.branches(cells.menu, allowed, soft)]
+        node = node.narrow(allowed)
+        for plan in plans[values > target][:12]:
+            assert holds(node.cells, plan)
+            assert any(holds(child.cells, plan) for child in children if child)
+        if not node.cells.menu.n_products:
+            break
+
+
+@given(models(segments=1), seeds)
+def test_scip_never_closes_a_gap_that_holds_a_plan(model, seed):
+    node, log_scale, _, values = poor_start(model, seed)
+    target = values.max() - 1e-6
+    for _ in range(2):
+        node, certificate, _ = node.bounded(target, 1e-6, log_scale, Control())
+    by_nest, gap = patterns.list_patterns(certificate, 10**6)
+    assert gap > 0
+    assert not patterns.match_patterns(certificate, by_nest, gap, Control())[0]
+
+
+@given(models(), seeds)
+def test_the_rules_bound_on_a_sum_holds(model, seed):
+    menu = build_menu(model)
+    worth = np.random.default_rng(seed).normal(size=model.n_offers)
+    bound = most_under_rules(menu, np.where(menu.offer >= 0, worth[menu.offer], 0), Control())
+    assert bound >= (feasible_plans(model)[0] @ worth).max() - 1e-9
+
+
+@given(models(wild=False), seeds)
+def test_gains_are_exact(model, seed):
+    menu = build_menu(model)
+    plans, _ = feasible_plans(model)
+    choice = menu.nearest_choice(plans[seed % len(plans)])
+    moves = Moves(menu, choice)
+    for option, product in np.argwhere(menu.allowed):
+        changed = choice.copy()
+        changed[product] = option
+        if np.isfinite(menu.log_outside).all():
+            exact = model.value(menu.plan(changed, model.n_offers)) / menu.unit
+            assert moves.value + moves.gains[option, product] == pytest.approx(exact, abs=1e-9)
