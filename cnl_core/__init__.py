@@ -1,12 +1,28 @@
 """Assortment and price planning under the cross-nested logit.
 
-The names in `__all__` are the public interface. Everything else is private and may change.
+The public interface is the names in `__all__`, here and in `cnl_core.analysis`. Every other module
+and any name that starts with an underscore is private and may change.
 """
 
-from cnl_core._errors import InfeasibleError, InputError, NoPlanError
+from cnl_core._errors import Fault, InfeasibleError, InputError, NoPlanError
+from cnl_core._outcome import Outcome, evaluate
+from cnl_core._problem import Problem, load, save
+from cnl_core._solve import Solution, solve
+from cnl_core.solver.discretisation import breakpoints
+from cnl_core.solver.result import Progress
 
 __all__ = [
+    "Fault",
     "InfeasibleError",
     "InputError",
     "NoPlanError",
+    "Outcome",
+    "Problem",
+    "Progress",
+    "Solution",
+    "breakpoints",
+    "evaluate",
+    "load",
+    "save",
+    "solve",
 ]

@@ -2,13 +2,38 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with the input. Rows are numbered as a spreadsheet shows them."""
+
+    table: str
+    row: int | None
+    column: str | None
+    message: str
+
+    def __str__(self) -> str:
+        row = "" if self.row is None else f", row {self.row}"
+        column = "" if self.column is None else f", column {self.column}"
+        return f"{self.table}{row}{column}: {self.message}"
+
 
 class InputError(ValueError):
     """The input cannot be used. The message says where, and what to do about it."""
 
+    def __init__(self, message: str, faults: tuple[Fault, ...] = ()) -> None:
+        super().__init__(message)
+        self.faults = faults
+
 
 class InfeasibleError(Exception):
-    """No plan can meet all the rules."""
+    """No plan can meet all the rules. `rules` holds the labels of those that conflict, if known."""
+
+    def __init__(self, message: str, rules: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.rules = rules
 
 
 class NoPlanError(Exception):

@@ -81,7 +81,9 @@ class Approximation:
         menu = self.menu
         links = menu.nests.positions(np.array([nest]))
         log_weights = menu.log_weight[segment][:, links] - log_unit
-        options, members = np.nonzero(np.isfinite(log_weights) & menu.allowed[:, menu.link_product[links]])
+        options, members = np.nonzero(
+            np.isfinite(log_weights) & menu.allowed[:, menu.link_product[links]]
+        )
         products = menu.link_product[links[members]]
         weights = np.exp(log_weights[options, members])
         base = float(np.exp(menu.log_base[segment, nest] - log_unit))

@@ -1,0 +1,1 @@
+"""Private: choice probabilities, calibration and estimation."""

@@ -1,0 +1,108 @@
+"""Weights for a sheet of sales: calibrated where a product sold, borrowed where it did not."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from cnl_core.demand.calibration import match_added_alone, match_shares
+from cnl_core.demand.logit import Logit
+from cnl_core.solver.model import Floats, Mask
+from cnl_core.tables.findings import Findings, listed, quoted, refusal
+from cnl_core.tables.names import Names, numbers_or
+from cnl_core.tables.nesting import Nesting
+
+FROM_SALES = "sales"
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    weight: Floats
+    basis: list[str]  # where each product's demand comes from
+    shoppers: float
+
+
+def weights_from_sales(
+    products: pd.DataFrame,
+    names: Names,
+    logit: Logit,
+    current: Mask,
+    no_purchase_share: float,
+    findings: Findings,
+) -> Calibrated:
+    units = numbers_or(products, "units", np.nan)
+    for row in products.index[current & np.isnan(units)]:
+        findings.fault(
+            "products",
+            row,
+            "units",
+            "it is blank for a current product. Give its units, or mark it not current.",
+        )
+    sold = current & (units > 0)
+    if not sold.any():
+        findings.fault(
+            "products",
+            None,
+            "units",
+            "no current product has sales. Give the units that today's range sold.",
+        )
+    like = np.full(len(units), -1)
+    if "like" in products:
+        like = names.numbers("products", products["like"], findings)
+    findings.check()
+    if not logit.outside and not logit.nesting.no_purchase_weight.any():
+        raise refusal(
+            "settings",
+            "no_purchase_weight cannot be 0 when some shoppers buy nothing. Remove it.",
+            "value",
+        )
+
+    shoppers = float(units[sold].sum() / (1 - no_purchase_share))
+    shares = np.nan_to_num(units) / shoppers
+    utility = match_shares(logit, shares * sold)
+    basis = np.full(len(units), FROM_SALES, object)
+    if (unsold := current & ~sold).any():
+        who = listed(products["product"][unsold])
+        findings.notice(f"In today's range but sold nothing, so taken to have no demand: {who}.")
+    if (past := ~current & (shares > 0)).any():
+        utility[past] = match_added_alone(logit, utility, sold, np.minimum(shares, 0.99))[past]
+        basis[past] = "estimate: its past sales"
+    new = ~current & ~past
+    with np.errstate(divide="ignore"):
+        multiplier = np.log(numbers_or(products, "like_multiplier", 1))
+    if (guessed := new & (like < 0)).any():
+        utility[guessed] = (_from_attributes(logit.nesting, utility, sold) + multiplier)[guessed]
+        basis[guessed] = "estimate: its attributes"
+    waiting = new & (like >= 0)
+    basis[waiting] = [f"estimate: like {names.names[k]}" for k in like[waiting]]
+    while (ready := waiting & ~waiting[like]).any():
+        utility[ready] = (utility[like] + multiplier)[ready]
+        waiting &= ~ready
+    for row, name in products["like"][waiting].items() if waiting.any() else ():
+        findings.fault(
+            "products",
+            row,
+            "like",
+            f"{quoted(name)} leads round in a circle. Name a product that has sales.",
+        )
+    if not current.all():
+        findings.notice(
+            f"Demand is an estimate for products not in today's range: {listed(products['product'][~current])}."
+        )
+    return Calibrated(np.exp(utility), basis.tolist(), shoppers)
+
+
+def _from_attributes(nesting: Nesting, utility: Floats, known: Mask) -> Floats:
+    """A ridge regression on the nests, which draws a thinly known nest towards the average."""
+    member = sparse.csr_array(
+        (np.ones(len(nesting.nest)), (nesting.product, nesting.nest)),
+        (len(utility), len(nesting.names)),
+    )
+    seen, mean = member[np.flatnonzero(known)], utility[known].mean()
+    effects = np.linalg.solve(
+        (seen.T @ seen).toarray() + 2 * np.eye(member.shape[1]), seen.T @ (utility[known] - mean)
+    )
+    return mean + member @ effects

@@ -1,0 +1,68 @@
+"""The cross-nested logit over products, and how shares respond to a product's weight."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cnl_core.solver.model import Floats, Mask
+from cnl_core.solver.runs import Runs, finite_or_zero
+from cnl_core.tables.nesting import Nesting
+
+
+def log_sum(runs: Runs, logs: Floats) -> Floats:
+    shift = finite_or_zero(runs.max(logs))
+    with np.errstate(divide="ignore"):
+        return np.log(runs.sum(np.exp(logs - runs.spread(shift)))) + shift
+
+
+@dataclass(frozen=True, eq=False)
+class Logit:
+    """One segment. A *utility* is the logarithm of a product's preference weight."""
+
+    nesting: Nesting
+    convention: str
+    outside: float
+
+    @cached_property
+    def products(self) -> Runs:
+        return Runs(np.bincount(self.nesting.product))
+
+    @cached_property
+    def sigma(self) -> Floats:
+        """Each membership's dissimilarity."""
+        return self.nesting.dissimilarity[self.nesting.nest]
+
+    @cached_property
+    def exponent(self) -> Floats:
+        return 1 / self.sigma if self.convention == "power" else np.ones(len(self.sigma))
+
+    def log_weights(self, utility: Floats) -> Floats:
+        return self.exponent * (np.log(self.nesting.allocation) + utility[self.nesting.product])
+
+    @np.errstate(divide="ignore")
+    def log_totals(self, log_weights: Floats, offered: Mask) -> Floats:
+        totals = np.log(self.nesting.no_purchase_weight)
+        on = offered[self.nesting.product]
+        np.logaddexp.at(totals, self.nesting.nest[on], log_weights[on])
+        return totals
+
+    @np.errstate(all="ignore")
+    def response(self, utility: Floats, offered: Mask) -> tuple[Floats, Floats]:
+        """Each product's share, and d log(share) / d utility. One not offered is added alone."""
+        nesting, runs = self.nesting, self.products
+        log_weights = self.log_weights(utility)
+        totals = self.log_totals(log_weights, offered)
+        before = totals[nesting.nest]
+        after = np.where(offered[nesting.product], before, np.logaddexp(before, log_weights))
+        pull = np.exp(self.sigma * after)
+        everything = self.outside + np.exp(nesting.dissimilarity * totals).sum()
+        everything = everything + runs.sum(pull - np.exp(self.sigma * before))
+        within = np.exp(log_weights - finite_or_zero(after))
+        bought = pull * within / runs.spread(everything)
+        share = runs.sum(bought)
+        slope = runs.sum(bought * self.exponent * (1 + (self.sigma - 1) * within)) / share
+        slope -= runs.sum(bought * self.exponent * self.sigma)
+        return np.nan_to_num(share), np.nan_to_num(slope)

@@ -1,0 +1,114 @@
+"""Price levels from a ladder, and their weights from an elasticity."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from cnl_core.demand.logit import Logit
+from cnl_core.solver.model import Floats, Mask
+from cnl_core.tables.findings import Findings, listed
+from cnl_core.tables.names import numbers_or
+from cnl_core.tables.offers import Offers, Segments
+from cnl_core.tables.settings import DEFAULT_ELASTICITY, Settings
+
+
+def utility_to_elasticity(
+    logits: list[Logit], segments: Segments, weight: Floats, offered: Mask
+) -> Floats:
+    """Each product's fall in log sales when its weight falls by one unit of log, over all segments."""
+    with np.errstate(divide="ignore"):
+        responses = [
+            logit.response(np.log(row), offered) for logit, row in zip(logits, weight, strict=True)
+        ]
+    share, slope = np.array(responses).transpose(1, 0, 2)
+    sales = segments.share[:, None] * share
+    total = (sales * slope * segments.price_sensitivity[:, None]).sum(axis=0)
+    return total / np.maximum(sales.sum(axis=0), 1e-300)
+
+
+def with_price_levels(
+    offers: Offers,
+    products: pd.DataFrame,
+    logits: list[Logit],
+    segments: Segments,
+    settings: Settings,
+    findings: Findings,
+) -> Offers:
+    """Add the ladder's levels and apply `price_change`.
+
+    A weight moves as exp(-β (p / p0 - 1)), with β set so that the model's own-price elasticity at
+    today's range and prices is the one given.
+    """
+    change = numbers_or(products, "price_change", 0)
+    if len(settings.price_ladder) < 2 and not change.any():
+        return offers
+    listed_price = products["price"].to_numpy(float)
+    today = offers.nearest(listed_price)
+    offered = np.ones(len(today), bool) if offers.current is None else offers.current
+    slope = utility_to_elasticity(logits, segments, offers.weight[:, today], offered)
+    beta = np.where(
+        slope > 1e-12, _elasticities(products, settings, findings) / np.maximum(slope, 1e-12), 0.0
+    )
+
+    source = np.flatnonzero(offers.choosable)
+    price = offers.price[source] * (1 + change[offers.product[source]])
+    laddered = (offers.by_product.sum(offers.choosable * 1.0) == 1)[offers.product[source]] & (
+        price > 0
+    )
+    steps = np.array([step for step in settings.price_ladder if step])
+    rungs = _rungs(price[laddered], steps, settings.price_ending, findings)
+    price = np.where(price == offers.price[source], price, np.round(price, 10))
+    # Today's offer comes last, and is kept only where no level has its price.
+    price = np.concatenate([price, rungs.ravel(), offers.price[today]])
+    source = np.concatenate([source, np.repeat(source[laddered], len(steps)), today])
+    _, first = np.unique(
+        np.column_stack([offers.product[source], price]), axis=0, return_index=True
+    )
+    choosable, source, price = first < len(source) - len(today), source[first], price[first]
+    product = offers.product[source]
+    rise = (
+        np.divide(
+            price, offers.price[source], out=np.ones(len(price)), where=offers.price[source] > 0
+        )
+        - 1
+    )
+    effect = np.clip(-segments.price_sensitivity[:, None] * beta[product] * rise, -50, 50)
+    weight = offers.weight[:, source] * np.exp(effect)
+    return Offers(product, price, weight, price == listed_price[product], choosable, offers.current)
+
+
+def _elasticities(products: pd.DataFrame, settings: Settings, findings: Findings) -> Floats:
+    given = numbers_or(
+        products, "elasticity", np.nan if settings.elasticity is None else settings.elasticity
+    )
+    if (given > 0).any():
+        findings.notice(
+            "A positive elasticity was read as its negative: sales fall as the price rises."
+        )
+    if np.isnan(given).any():
+        findings.notice(
+            f"With no elasticity given, {DEFAULT_ELASTICITY:g} is assumed (a 1% price rise loses "
+            f"{-DEFAULT_ELASTICITY:g}% of sales) for {listed(products['product'][np.isnan(given)], 3)}."
+        )
+    return np.abs(np.nan_to_num(given, nan=DEFAULT_ELASTICITY))
+
+
+def _rungs(price: Floats, steps: Floats, ending: float | None, findings: Findings) -> Floats:
+    """(products, steps). A rounding that would undo or double a step gives way to a finer one."""
+    wanted = price[:, None] * (1 + steps)
+
+    def fits(rounded: Floats) -> Mask:
+        return np.abs(rounded - wanted) < 0.75 * np.abs(wanted - price[:, None])
+
+    rungs = np.where(fits(np.round(wanted, 2)), np.round(wanted, 2), wanted)
+    if ending is not None:
+        whole = np.round(np.round(wanted - ending) + ending, 2)
+        tenth = np.round(np.round(wanted - ending % 0.1, 1) + ending % 0.1, 2)
+        rungs = np.where(fits(whole), whole, np.where(fits(tenth), tenth, rungs))
+        if not fits(whole).all():
+            findings.notice(
+                f"Where no price ending in {ending:.2f} lies near a step of the ladder, the nearest "
+                "price with the same last digit is used, or failing that the step itself."
+            )
+    return np.where(rungs > 0, rungs, wanted)

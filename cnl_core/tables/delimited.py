@@ -1,0 +1,126 @@
+"""CSV files, in whatever encoding and with whatever separator they were saved."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import itertools
+import re
+
+import charset_normalizer
+import pandas as pd
+
+from cnl_core.tables import grid, limits, values
+from cnl_core.tables.findings import Findings, quoted, refusal
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+# A spreadsheet would run such text as a formula. A leading apostrophe stops that.
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def read_csv(table: str, data: bytes, encoding: str | None, findings: Findings) -> pd.DataFrame:
+    content = _decode(table, data, encoding, findings).lstrip("\ufeff")
+    if content.count("\n") > limits.ROWS or max(map(content.count, ",;\t")) > limits.CELLS:
+        raise refusal(
+            table, f"the limit is {limits.ROWS:,} rows and {limits.CELLS:,} cells. Split the file."
+        )
+    if declared := re.match(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', content, re.IGNORECASE):
+        separator, content = declared[1], content[declared.end() :]
+    else:
+        separator = max(",;\t|", key=lambda candidate: _fit(table, content[:200_000], candidate))
+    reader = csv.reader(
+        io.StringIO(content, newline=None), delimiter=separator, skipinitialspace=separator != " "
+    )
+    try:
+        rows = list(reader)
+    except csv.Error:
+        raise refusal(
+            table, "a cell runs on without end. Close its quotes.", row=reader.line_num
+        ) from None
+    if content.count('"') % 2 and rows and rows[-1] and "\n" in rows[-1][-1].strip():
+        raise refusal(table, "a quote opens here and never closes. Close it.", row=len(rows))
+    if "'" in content:
+        rows = [[_unguard(cell) for cell in row] for row in rows]
+    frame = grid.to_table(table, rows, findings)
+    frame.attrs["separator"] = separator
+    return frame
+
+
+def write_csv(frame: pd.DataFrame) -> bytes:
+    """UTF-8 with a byte-order mark, which Excel needs. Text is guarded against running."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    for row in itertools.chain([frame.columns], frame.itertuples(index=False, name=None)):
+        writer.writerow(map(_guard, row))
+    return out.getvalue().encode("utf-8-sig")
+
+
+def _guard(cell: object) -> str:
+    written = values.text(cell)
+    return f"'{written}" if isinstance(cell, str) and _FORMULA.match(written) else written
+
+
+def _unguard(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+def _fit(table: str, content: str, separator: str) -> tuple[int, int]:
+    reader = csv.reader(io.StringIO(content, newline=None), delimiter=separator)
+    try:
+        rows = itertools.islice((row for row in reader if any(row)), grid.HEADER_DEPTH)
+        return grid.find_header(table, list(rows))[1]
+    except csv.Error:
+        return (0, 0)
+
+
+def _decode(table: str, data: bytes, encoding: str | None, findings: Findings) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
+    head = data[:2000]
+    if encoding is None and head.count(0) > len(head) / 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        content = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise refusal(table, f"{quoted(encoding)} is not an encoding. Try cp1252.") from None
+    except UnicodeError:
+        if encoding is not None:
+            raise refusal(
+                table, f"this is not valid {encoding} text. Save it again as CSV UTF-8."
+            ) from None
+        content = _from_code_page(table, data, findings)
+    if "\x00" in content.rstrip("\x00"):
+        raise refusal(
+            table, "this is not a text file. Save it as CSV or as an Excel workbook (.xlsx)."
+        )
+    return content
+
+
+def _from_code_page(table: str, data: bytes, findings: Findings) -> str:
+    """A code page leaves no mark, so the guess is always told."""
+    sample, encoding = data[:200_000], "cp1252"
+    # Western text has its accents one or two at a time. Other scripts come in runs.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:
+        guess = charset_normalizer.from_bytes(b" ".join(runs), cp_isolation=_OTHER_SCRIPTS).best()
+        encoding = guess.encoding if guess else encoding
+    try:
+        content = data.decode(encoding)
+    except UnicodeError:
+        message = (
+            "the text's encoding could not be told. Save it as CSV UTF-8, or name the encoding."
+        )
+        raise refusal(table, message) from None
+    word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", content)
+    findings.notice(
+        f"{table}: the file is not UTF-8, so it was read as {encoding}. If {quoted(word and word[0])} "
+        "looks wrong, save it as CSV UTF-8, or name the encoding."
+    )
+    return content

@@ -1,0 +1,16 @@
+"""The largest inputs accepted. Past these, a refusal is kinder than running out of memory."""
+
+FILE_BYTES = 200_000_000
+UNPACKED_BYTES = 500_000_000
+ROWS = 5_000_000
+CELLS = 40_000_000
+COLUMNS = 2_500
+PRODUCTS = 100_000
+NESTS = 2_000
+SEGMENTS = 100
+PRICE_LEVELS = 50
+RULES = 10_000
+RULE_TERMS = 5_000_000
+MODEL_WEIGHTS = 1_000_000  # memberships × price levels × segments
+DISSIMILARITY = (0.001, 5.0)
+MAGNITUDE = 1e30

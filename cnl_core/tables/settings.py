@@ -1,0 +1,119 @@
+"""The settings table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cnl_core.tables import limits, values
+from cnl_core.tables.findings import Findings, quoted, refusal
+from cnl_core.tables.names import reject_repeats
+from cnl_core.tables.schema import FORMAT_VERSION
+
+OBJECTIVES = ("revenue", "profit", "units")
+DEFAULT_DISSIMILARITY = 0.5
+DEFAULT_NO_PURCHASE_SHARE = 0.3
+DEFAULT_ELASTICITY = -2.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    """None stands for "not given", where the default depends on the rest or deserves a notice."""
+
+    format_version: float = FORMAT_VERSION
+    convention: str | None = None
+    no_purchase_weight: float | None = None
+    no_purchase_share: float | None = None
+    objective: str = "revenue"
+    dissimilarity: float | None = None
+    price_ladder: tuple[float, ...] = ()
+    price_ending: float | None = None
+    elasticity: float | None = None
+    shoppers: float | None = None
+    currency: str = ""
+    period: str = "period"
+    note: str = ""
+
+
+def _number(least: float, most: float) -> Callable[[str], float]:
+    def parse(typed: str) -> float:
+        found = values.readings(typed)
+        if "," in typed and len(set(found.values())) > 1:
+            raise ValueError(
+                "Its comma could be a decimal mark or a thousands separator. Remove it, or use a point."
+            )
+        number = next(iter(found.values()), float("nan"))
+        if not least <= number <= most:
+            raise ValueError(f"Give a number from {least:g} to {most:g}.")
+        return number
+
+    return parse
+
+
+def _one_of(*words: str) -> Callable[[str], str]:
+    def parse(typed: str) -> str:
+        if values.key(typed) not in words:
+            raise ValueError(f"Write one of: {', '.join(words)}.")
+        return values.key(typed)
+
+    return parse
+
+
+def _ladder(typed: str) -> tuple[float, ...]:
+    steps = {0.0}
+    for word in re.split(r";|,?\s+(?!%)|(?<=%),|,(?=[-+±])", typed):
+        if word:
+            step = next(iter(values.readings(word.lstrip("±")).values()), float("nan"))
+            steps |= {step, -step} if word[0] == "±" else {step}
+    if not all(-0.9 <= step <= 2 for step in steps) or len(steps) >= limits.PRICE_LEVELS:
+        raise ValueError('List changes from -90% to +200%, like "-10% +5% +10%" or "±10%".')
+    return tuple(sorted(steps))
+
+
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "format_version": _number(1, 1e9),
+    "convention": _one_of("linear", "power"),
+    "no_purchase_weight": _number(0, limits.MAGNITUDE),
+    "no_purchase_share": _number(1e-6, 0.999999),
+    "objective": _one_of(*OBJECTIVES),
+    "dissimilarity": _number(*limits.DISSIMILARITY),
+    "price_ladder": _ladder,
+    "price_ending": _number(0, 0.99),
+    "elasticity": _number(-50, 50),
+    "shoppers": _number(1e-9, 1e15),
+    "currency": str,
+    "period": str,
+    "note": str,
+}
+
+
+def read_settings(table: pd.DataFrame | None, findings: Findings) -> Settings:
+    if table is None or not {"setting", "value"} <= set(table.columns):
+        return Settings()
+    names = table["setting"].map(values.key)
+    reject_repeats("settings", names.to_frame(), findings)
+    given = {}
+    for row, name, typed in zip(table.index, names, table["value"], strict=True):
+        if name not in _PARSERS:
+            hint = findings.nearest(name, _PARSERS)
+            findings.fault(
+                "settings",
+                row,
+                "setting",
+                f"there is no setting {quoted(name)}.{hint} Correct or remove it.",
+            )
+        elif typed:
+            try:
+                given[name] = _PARSERS[name](typed)
+            except ValueError as remedy:
+                findings.fault(
+                    "settings", row, "value", f"{name} cannot be {quoted(typed)}. {remedy}"
+                )
+        if given.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+            message = f"format_version {typed} is not one that this release reads ({FORMAT_VERSION}). Upgrade the planner."
+            raise refusal("settings", message, "value", row)
+    return Settings(**given)
