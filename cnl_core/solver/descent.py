@@ -21,6 +21,9 @@ def first_prices(moves: Moves, rule_prices: Floats) -> Prices:
     earned, pull = moves.link_effects
     share = menu.share[:, None, None]
     gains = share * (earned - moves.segment_values[:, None, None] * pull)
+    if menu.n_segments > 1:
+        # A mixture is bounded as a ratio, which a heavy offer cannot move without limit.
+        gains = gains / np.maximum(1 + menu.by_product(pull), 0.1)[..., menu.link_product]
     links = np.nan_to_num(gains[:, :-1] - gains[:, -1:]).transpose(1, 0, 2)
     sway = np.clip(np.nan_to_num(share * (pull[:, :-1] - pull[:, -1:])), 1e-30, 1e30)
     sway = sway.transpose(1, 0, 2)

@@ -11,24 +11,34 @@ from cnl_core.solver.model import Floats
 from cnl_core.solver.moves import Moves
 from cnl_core.solver.runs import finite_or_zero
 
-# Distances in log W and log D, from the plan's own.
-_FINE = np.array([0.06, 0.2, 0.4, 0.7, 1.1, 1.7, 2.5, 3.5, 4.8, 6.4, 8.2])
-_COARSE = np.array([0.15, 0.5, 1.1, 2.0, 3.5, 5.3])
+# Distances in log W and log D, from the plan's own. Larger problems start with fewer.
+_FINE = np.array([0.06, 0.2, 0.4, 0.7, 1.1, 1.7, 2.5, 3.5])
+_COARSE = np.array([0.15, 0.5, 1.1, 2.0, 3.5])
 _BARE = np.array([0.2, 1.5])
 _BANDS = np.array([0.1, 0.4, 1.2, 2.4, 4.0])
+_FAR_STEP = 1.9
+_FAR_PULL = 3.0  # below the plan's pull by this much in log, one cell takes the rest
+_FAR_ENTRIES = 1_500_000
 
 
 def first_cells(moves: Moves) -> Cells | None:
     menu = moves.menu
-    segments, nests = menu.n_segments, menu.n_nests
+    segments, sigma = menu.n_segments, menu.dissimilarity
     size = menu.n_links * menu.out * segments
-    cuts = _cuts(_FINE if segments == 1 and size < 20_000 else _COARSE if size < 100_000 else _BARE)
-    # The first cell of each nest is the empty one.
-    low, high = np.append(-np.inf, cuts[:-1]), np.append(-np.inf, cuts[1:])
-    heaviest = menu.nests.max(menu.log_weight.max(axis=1))
-    centre = finite_or_zero(np.where(np.isfinite(moves.log_totals), moves.log_totals, heaviest))
-    band, nest, piece = np.indices((segments, nests, len(low))).reshape(3, -1)
-    sigma = menu.dissimilarity
+    near = _FINE if segments == 1 and size < 20_000 else _COARSE if size < 150_000 else _BARE
+    far = near[-1] + _FAR_STEP * np.arange(1, 1 + min(_FAR_ENTRIES // (2 * size), 200))
+    cuts = _cuts(np.append(near, far))
+
+    heaviest = menu.log_weight.max(axis=1)
+    filled = np.isfinite(moves.log_totals)
+    centre = finite_or_zero(np.where(filled, moves.log_totals, menu.nests.max(heaviest)))
+    top = menu.nest_totals(heaviest, np.zeros(1))[0] - centre
+    wanted = (cuts < top[..., None]) & (sigma[:, None] * cuts > -_FAR_PULL)
+    wanted[..., [0, -1]] = True
+    band, nest, cut = np.nonzero(wanted)
+    # Each cut ends a cell. The first one, at -inf, ends the empty nest's.
+    high = centre[band, nest] + cuts[cut]
+    low = np.where(cut == 0, -np.inf, np.roll(high, 1))
     hurdle = sigma * moves.segment_values[:, None] + (1 - sigma) * moves.means
     everything = np.full(segments, np.inf)
     cells = Cells(
@@ -36,10 +46,10 @@ def first_cells(moves: Moves) -> Cells | None:
         bands=Bands(np.arange(segments), -everything, everything, moves.segment_values),
         band=band,
         nest=nest,
-        low=centre[band, nest] + low[piece],
-        high=centre[band, nest] + high[piece],
+        low=low,
+        high=high,
         hurdle=np.tile(hurdle[band, nest], (1 if segments == 1 else 2, 1)),
-        allowed=menu.allowed[:, menu.link_product[menu.nests.positions(nest)]],
+        allowed=menu.allowed[:, menu.link_product].take(menu.nests.positions(nest), axis=1),
     ).tighten()
     if cells is None or segments == 1:
         return cells
@@ -47,10 +57,8 @@ def first_cells(moves: Moves) -> Cells | None:
     cuts = _cuts(_BANDS if size < 100_000 else _BANDS[1:2] if size < 800_000 else _BANDS[:0])
     parent, piece = np.indices((segments, len(cuts) - 1)).reshape(2, -1)
     centre = moves.log_scale[parent, 0]
-    bands = replace(
-        cells.bands.take(parent), low=centre + cuts[piece], high=centre + cuts[piece + 1]
-    )
-    return cells.copy_to(bands, parent).tighten()
+    low, high = centre + cuts[piece], centre + cuts[piece + 1]
+    return cells.copy_to(replace(cells.bands.take(parent), low=low, high=high), parent).tighten()
 
 
 def _cuts(distances: Floats) -> Floats:

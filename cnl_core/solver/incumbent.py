@@ -14,8 +14,6 @@ from cnl_core.solver.result import Control
 
 
 _OPTIMUM = 1 - 1e-7
-# No ratio can be proved for a plan worth nothing. This share of the largest payoff is rounding.
-ROUNDS_TO_ZERO = 1e-13
 
 
 class Incumbent:
@@ -44,15 +42,11 @@ class Incumbent:
 
     def target(self, guarantee: float) -> float:
         """The bound that would prove the guarantee for this plan."""
-        if self.value == 0:
-            return ROUNDS_TO_ZERO
         guarantee = min(guarantee + 1e-12, _OPTIMUM)
         return self.value / guarantee if self.value > 0 else self.value * guarantee
 
     def in_money(self, bound: float) -> float:
         """A bound in the model's own unit."""
-        if self.value == 0 and bound <= ROUNDS_TO_ZERO:
-            return 0.0
         return max(bound, self.value) * self.menu.unit
 
     def report(self, step: str, bound: float, detail: str = "") -> None:
@@ -72,7 +66,7 @@ class Incumbent:
     def climb(self, menu: Menu, choice: Ints, rule_prices: Floats) -> bool:
         """Repair a choice and climb from it, unless it has been tried before."""
         key = np.packbits(menu.plan(choice, self.model.n_offers)).tobytes()
-        if key in self._tried:
+        if key in self._tried or self.control.should_stop():
             return False
         self._tried.add(key)
         mended = repair(menu, choice, self.control)
@@ -88,6 +82,15 @@ class Incumbent:
             self.climb(
                 menu, (odds + self._random.gumbel(size=odds.shape)).argmax(axis=0), rule_prices
             )
+
+    def restart(self) -> None:
+        """Climb from ranges of the best-paying products, which can lie far from the best plan."""
+        menu = self.menu
+        payoff = np.where(menu.allowed[:-1], menu.payoff[:-1], -np.inf)
+        rank = np.argsort(np.argsort(-payoff.max(axis=0), kind="stable"))
+        for size in np.unique(np.geomspace(1, min(menu.n_products, 300), 6).astype(int)):
+            wanted = ((rank < size) & menu.allowed[:-1].any(axis=0)) | ~menu.allowed[-1]
+            self.climb(menu, np.where(wanted, payoff.argmax(axis=0), menu.out), self.rule_prices)
 
     def exchange(self) -> None:
         """Let SCIP trade several products at once, which tight rules often call for."""

@@ -58,21 +58,27 @@ class Node:
         if relaxation.mixture and not control.should_stop():
             level = descent.tune_levels(relaxation, prices, hurdle, level)
         certificate = Certificate(relaxation, prices, hurdle, level)
-        bound, softness, soft = min(self.bound, certificate.upper_bound()), self.softness, None
-        if bound > target and not control.should_stop():
-            # Smoothing should cost about as much as the gap that is left.
-            gap = min(certificate.excess, 1e30) + slack / 2
-            softness = softness or gap / (10 * menu.n_nests * menu.n_segments)
-            soft = descent.blend(relaxation, prices, hurdle, level, softness)
-            ratio = np.nan_to_num(0.7 * gap / np.fmax(soft.value - certificate.excess, 1e-300))
-            softness *= float(np.clip(ratio, 0.2, 2)) ** 0.8
-            if not first_pass and not control.should_stop():
-                prices, hurdle, level, soft = descent.descend(
-                    relaxation, prices, hurdle, level, softness, _DESCENT_STEPS, control
-                )
-                if not control.should_stop():
-                    hurdle = descent.tune_hurdles(relaxation, prices, hurdle, level, steps, control)
-                    certificate = Certificate(relaxation, prices, hurdle, level)
-                    bound = min(bound, certificate.upper_bound())
-        node = replace(self, bound=bound, softness=softness, prices=prices)
+        bound = min(self.bound, certificate.upper_bound())
+        if bound <= target or control.should_stop():
+            return replace(self, bound=bound), certificate, None
+
+        # Smoothing should cost about as much as the gap that is left. Each link adds to the cost.
+        gap = min(certificate.excess, 1e30) + slack / 2
+        most = gap / (menu.n_segments * (3 * menu.n_nests + menu.n_links))
+        softness = min(self.softness or most, most)
+        soft = descent.blend(relaxation, prices, hurdle, level, softness)
+        ratio = np.nan_to_num(0.7 * gap / np.fmax(soft.value - certificate.excess, 1e-300))
+        softness = min(softness * float(np.clip(ratio, 0.2, 2)) ** 0.8, most)
+        if not first_pass and not control.should_stop():
+            prices, hurdle, level, soft = descent.descend(
+                relaxation, prices, hurdle, level, softness, _DESCENT_STEPS, control
+            )
+            if not control.should_stop():
+                hurdle = descent.tune_hurdles(relaxation, prices, hurdle, level, steps, control)
+                descended = Certificate(relaxation, prices, hurdle, level)
+                if descended.excess < certificate.excess:
+                    certificate, bound = descended, min(bound, descended.upper_bound())
+                else:
+                    softness /= 6
+        node = replace(self, bound=bound, softness=softness, prices=certificate.prices)
         return node, certificate, soft if bound > target and not control.should_stop() else None

@@ -114,6 +114,8 @@ class Search:
                 len(gaps) > 2 * patience - 1 and not gaps[-1] < _PROGRESS * gaps[-1 - patience]
             )
             if stalled and node.depth == 0 and self._exchanged_at < self.best.value:
+                if self._exchanged_at == -np.inf and menu.n_segments > 1:
+                    self.best.restart()
                 self.best.exchange()
                 self.best.round(menu, soft.mix, node.prices.rules, draws=4)
                 self._exchanged_at = self.best.value
