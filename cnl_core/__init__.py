@@ -5,14 +5,19 @@ and any name that starts with an underscore is private and may change.
 """
 
 from cnl_core._errors import Fault, InfeasibleError, InputError, NoPlanError
+from cnl_core._fit import Comparison, Fit, compare_models, fit
 from cnl_core._outcome import Outcome, evaluate
 from cnl_core._problem import Problem, load, save
 from cnl_core._solve import Solution, solve
 from cnl_core.solver.discretisation import breakpoints
 from cnl_core.solver.result import Progress
+from cnl_core.tables.history import History, load_history
 
 __all__ = [
+    "Comparison",
     "Fault",
+    "Fit",
+    "History",
     "InfeasibleError",
     "InputError",
     "NoPlanError",
@@ -21,8 +26,11 @@ __all__ = [
     "Progress",
     "Solution",
     "breakpoints",
+    "compare_models",
     "evaluate",
+    "fit",
     "load",
+    "load_history",
     "save",
     "solve",
 ]

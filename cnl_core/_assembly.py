@@ -88,7 +88,8 @@ def assemble(tables: Mapping[str, pd.DataFrame], findings: Findings) -> Assembly
         segments.no_purchase_weight,
     )
     logits = [Logit(nesting, str(settings.convention), weight) for weight in outside.tolist()]
-    basis = ["given"] * len(names)
+    marked = products.get("estimate", [False] * len(names))
+    basis = ["estimate" if is_estimate else "given" for is_estimate in marked]
     if calibrated:
         assert offers.current is not None and settings.no_purchase_share is not None
         if len(set(outside)) > 1:

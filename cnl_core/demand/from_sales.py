@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import sparse
 
 from cnl_core.demand.calibration import match_added_alone, match_shares
@@ -49,9 +50,6 @@ def weights_from_sales(
             "units",
             "no current product has sales. Give the units that today's range sold.",
         )
-    like = np.full(len(units), -1)
-    if "like" in products:
-        like = names.numbers("products", products["like"], findings)
     findings.check()
     if not logit.outside and not logit.nesting.no_purchase_weight.any():
         raise refusal(
@@ -71,31 +69,46 @@ def weights_from_sales(
         utility[past] = match_added_alone(logit, utility, sold, np.minimum(shares, 0.99))[past]
         basis[past] = "estimate: its past sales"
     new = ~current & ~past
+    utility, borrowed = borrow_utilities(
+        products, names, logit.nesting, utility, sold, new, findings
+    )
+    basis[new] = borrowed[new]
+    if not current.all():
+        who = listed(products["product"][~current])
+        findings.notice(f"Demand is an estimate for products not in today's range: {who}.")
+    return Calibrated(np.exp(utility), basis.tolist(), shoppers)
+
+
+def borrow_utilities(
+    products: pd.DataFrame,
+    names: Names,
+    nesting: Nesting,
+    utility: Floats,
+    known: Mask,
+    new: Mask,
+    findings: Findings,
+) -> tuple[Floats, NDArray[np.object_]]:
+    """Fill in the new products from their like products, or else their nests. Says which."""
+    like = np.full(len(utility), -1)
+    if "like" in products:
+        like = names.numbers("products", products["like"], findings)
     with np.errstate(divide="ignore"):
         multiplier = np.log(numbers_or(products, "like_multiplier", 1))
+    utility, basis = utility.copy(), np.full(len(utility), "estimate: its attributes", object)
     if (guessed := new & (like < 0)).any():
-        utility[guessed] = (_from_attributes(logit.nesting, utility, sold) + multiplier)[guessed]
-        basis[guessed] = "estimate: its attributes"
+        utility[guessed] = (from_nests(nesting, utility, known) + multiplier)[guessed]
     waiting = new & (like >= 0)
     basis[waiting] = [f"estimate: like {names.names[k]}" for k in like[waiting]]
     while (ready := waiting & ~waiting[like]).any():
         utility[ready] = (utility[like] + multiplier)[ready]
         waiting &= ~ready
-    for row, name in products["like"][waiting].items() if waiting.any() else ():
-        findings.fault(
-            "products",
-            row,
-            "like",
-            f"{quoted(name)} leads round in a circle. Name a product that has sales.",
-        )
-    if not current.all():
-        findings.notice(
-            f"Demand is an estimate for products not in today's range: {listed(products['product'][~current])}."
-        )
-    return Calibrated(np.exp(utility), basis.tolist(), shoppers)
+    for row in products.index[waiting]:
+        message = f"{quoted(products['like'][row])} leads round in a circle. Name a product that has sales."
+        findings.fault("products", row, "like", message)
+    return utility, basis
 
 
-def _from_attributes(nesting: Nesting, utility: Floats, known: Mask) -> Floats:
+def from_nests(nesting: Nesting, utility: Floats, known: Mask) -> Floats:
     """A ridge regression on the nests, which draws a thinly known nest towards the average."""
     member = sparse.csr_array(
         (np.ones(len(nesting.nest)), (nesting.product, nesting.nest)),

@@ -51,6 +51,7 @@ TABLES: dict[str, tuple[Column, ...]] = {
         Column("weight", aliases="preference_weight"),
         Column("units", aliases=_UNITS),
         Column("current", "flag", aliases="current_range in_range stocked listed carried"),
+        Column("estimate", "flag"),
         Column("like", "text", aliases="like_product like_item"),
         Column("like_multiplier"),
         Column("elasticity", least=-50, most=50, aliases="price_elasticity"),

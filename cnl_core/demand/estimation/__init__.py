@@ -1,0 +1,1 @@
+"""Private: fitting logit models to a sales history by maximum likelihood."""
