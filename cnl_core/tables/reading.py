@@ -80,9 +80,9 @@ def _parts(
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
         if os.path.isdir(name):
-            files = sorted(file for file in Path(name).glob("*") if _is_table_file(file.name))
-            return name, {file.name: csv_part(partial(_read_file, file)) for file in files}
-        data = _read_file(Path(name))
+            files = sorted(file for file in Path(name).glob("*") if is_table_file(file.name))
+            return name, {file.name: csv_part(partial(read_file, file)) for file in files}
+        data = read_file(Path(name))
     elif isinstance(source, bytes) or hasattr(source, "read"):
         name = str(getattr(source, "name", "the file"))
         data = source if isinstance(source, bytes) else source.read(limits.FILE_BYTES + 1)
@@ -111,7 +111,7 @@ def _parts(
             title: partial(grid.to_table, rows=rows, findings=findings)
             for title, rows in sheets.items()
         }
-    members = [member for member in archive.namelist() if _is_table_file(member)]
+    members = [member for member in archive.namelist() if is_table_file(member)]
     return name, {
         member: csv_part(partial(_unzipping, name, partial(_member, archive, member)))
         for member in members
@@ -133,12 +133,12 @@ def _unzipping(name: str, step: Callable[[], _T]) -> _T:
         ) from error
 
 
-def _is_table_file(path: str) -> bool:
+def is_table_file(path: str) -> bool:
     hidden = PurePosixPath(path).name.startswith((".", "~$")) or path.startswith("__MACOSX")
     return path.casefold().endswith(_TEXT_FILES) and not hidden
 
 
-def _read_file(path: Path) -> bytes:
+def read_file(path: Path) -> bytes:
     try:
         _check_size(str(path), path.stat().st_size)
         with path.open("rb") as file:

@@ -1,0 +1,109 @@
+"""How a plan fares if the assumptions are wrong."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cnl_core._outcome import Outcome
+from cnl_core._solve import solve
+from cnl_core.analysis._common import (
+    GUARANTEE,
+    SECONDS_EACH,
+    Callback,
+    Plan,
+    outcome_of,
+    with_progress,
+)
+from cnl_core.analysis._what_if import leaving_share, mean_dissimilarity, what_if
+
+
+@dataclass(frozen=True, eq=False)
+class StressTest:
+    """Made by `stress_test`. Regret is the share of a case's best value that a plan misses."""
+
+    worst_regret: float  # against the best plan found in each case
+    worst_regret_bound: float  # proved, over these cases
+    safest: Outcome  # of the plans found, the one with the least worst regret
+    safest_regret: float
+    always_in: tuple[str, ...]
+    cases: pd.DataFrame = field(repr=False)
+    products: pd.DataFrame = field(repr=False)  # the share of the cases that carry each product
+
+
+def stress_test(
+    plan: Plan,
+    *,
+    dissimilarity: tuple[float, float] | None = None,
+    no_purchase_share: tuple[float, float] | None = None,
+    elasticity_factor: tuple[float, float] = (0.75, 1.25),
+    time_limit: float = SECONDS_EACH,
+    callback: Callback = None,
+) -> StressTest:
+    """Solve again at the base, and at the ends of each band alone and together.
+
+    The bands are ±0.2 in dissimilarity and ±10 points of no-purchase share unless given. The
+    elasticity varies only where a price ladder uses it.
+    """
+    outcome = outcome_of(plan)
+    problem = outcome._problem
+    sigma, leaving = mean_dissimilarity(problem), leaving_share(problem)
+    bands = {
+        "dissimilarity": (sigma, dissimilarity or default_band(sigma, 0.2, 0.1, max(sigma, 1))),
+        "no_purchase_share": (leaving, no_purchase_share or default_band(leaving, 0.1, 0.01, 0.99)),
+    }
+    if len(problem._assembly.settings.price_ladder) > 1:
+        bands["elasticity_factor"] = (1.0, elasticity_factor)
+    base = {name: centre for name, (centre, _) in bands.items()}
+    changes: list[dict[str, Any]] = [
+        {},
+        *({name: end} for name, (_, ends) in bands.items() for end in ends),
+    ]
+    changes += [
+        dict(zip(bands, ends, strict=True))
+        for ends in itertools.product(*(ends for _, ends in bands.values()))
+    ]
+    solutions = [
+        solve(what_if(problem, **change), GUARANTEE, time_limit=time_limit, start=outcome.offered)
+        for change in with_progress(changes, callback)
+    ]
+    # Assumptions change no price, so every case has the same offers.
+    plans = [outcome._plan, *(solution.outcome._plan for solution in solutions)]
+    value = np.array(
+        [[solution.outcome._assembly.model.value(each) for solution in solutions] for each in plans]
+    )
+    best = value[1:].max(axis=0)
+    bound = np.array([solution.upper_bound for solution in solutions])
+    regret = _regret(value, best)
+    safest = int(
+        (
+            regret.max(axis=1) + np.append(not outcome.feasible, np.zeros(len(solutions))) * 1e9
+        ).argmin()
+    )
+    carried = outcome._assembly.offers.by_product.sum(np.array(plans[1:], float)).mean(axis=0)
+    products = pd.DataFrame({"product": outcome._assembly.names.names, "share_of_cases": carried})
+    cases = pd.DataFrame([base | change for change in changes]).assign(
+        regret=regret[0], safest_regret=regret[safest]
+    )
+    return StressTest(
+        worst_regret=float(regret[0].max()),
+        worst_regret_bound=float(_regret(value[0], bound).max()),
+        safest=Outcome(problem, plans[safest]),
+        safest_regret=float(regret[safest].max()),
+        always_in=tuple(products["product"][carried == 1]),
+        cases=cases,
+        products=products,
+    )
+
+
+def default_band(centre: float, reach: float, least: float, most: float) -> tuple[float, float]:
+    low, high = np.clip([centre - reach, centre + reach], least, most).round(2).tolist()
+    return low, high
+
+
+def _regret(value: np.ndarray, best: np.ndarray) -> np.ndarray:
+    return np.maximum(best - value, 0) / np.maximum(np.abs(best), 1e-300)

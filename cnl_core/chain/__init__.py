@@ -1,0 +1,1 @@
+"""Private: many stores or many problems at once."""

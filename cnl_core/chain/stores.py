@@ -1,0 +1,190 @@
+"""Each store's own problem, from the chain's problem and sales by store."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cnl_core._problem import Problem
+from cnl_core.analysis._edits import rules_of, with_max
+from cnl_core.analysis._what_if import leaving_share
+from cnl_core.demand.calibration import match_shares
+from cnl_core.demand.from_sales import from_nests
+from cnl_core.solver.model import Floats
+from cnl_core.tables import values
+from cnl_core.tables.findings import Findings, listed, quoted, refusal
+from cnl_core.tables.history import read_table
+from cnl_core.tables.names import Names, reject_repeats
+from cnl_core.tables.reading import Source
+from cnl_core.tables.rule import rules_table
+from cnl_core.tables.schema import match_headings
+
+MOST_STORES = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class Stores:
+    names: list[str]
+    units: Floats  # (stores, products), per period
+    limits: list[dict[int, float]]  # for each store, its own maximum by rule number
+    notices: tuple[str, ...]
+
+
+def read_stores(
+    problem: Problem, sales: Source | pd.DataFrame, stores: Source | pd.DataFrame | None
+) -> Stores:
+    if problem._assembly.model.n_segments > 1:
+        raise refusal(
+            "segments",
+            "sales by store cannot be split among segments. Plan the chain without this table.",
+        )
+    findings = Findings()
+    table = read_table("sales", sales, findings)
+    if not {"store", "product", "units"} <= set(table.columns):
+        findings.check()
+    product = problem._assembly.names.numbers("sales", table["product"], findings)
+    store, labels = pd.factorize(table["store"])
+    if len(labels) > MOST_STORES:
+        raise refusal(
+            "sales",
+            f"there are {len(labels):,} stores, and the limit is {MOST_STORES:,}. Split the chain.",
+            "store",
+        )
+    period = match_headings("history", table.columns).get("period")
+    reject_repeats(
+        "sales",
+        table[["product", "store", *filter(None, [period])]],
+        findings,
+        "this product in this store",
+    )
+    limits = _own_limits(problem, stores, Names("store", labels), findings)
+    findings.check()
+    units = np.zeros((len(labels), len(problem._assembly.names)))
+    np.add.at(units, (store, product), table["units"].to_numpy())
+    if period:
+        units /= table[period].groupby(store).nunique().to_numpy()[:, None]
+        findings.notice(f"Each store's sales are averaged over its values of {period}.")
+    for number in np.flatnonzero(~units.any(axis=1)):
+        findings.fault(
+            "sales",
+            table.index[store == number][0],
+            "units",
+            f"the store {quoted(labels[number])} sold nothing. Remove its rows.",
+        )
+    findings.check()
+    if not units.all():
+        findings.notice(
+            "A product with no sales in a store is taken not to have been stocked there. Its demand is "
+            "the chain's, adjusted for how that store favours its nests."
+        )
+    findings.notice(
+        f"In every store, {leaving_share(problem):.0%} of shoppers are assumed to buy nothing today."
+    )
+    return Stores(list(labels), units, limits, tuple(findings.notices))
+
+
+def _own_limits(
+    problem: Problem, source: Source | pd.DataFrame | None, names: Names, findings: Findings
+) -> list[dict[int, float]]:
+    """A column named for a rule gives each store's maximum for it."""
+    limits: list[dict[int, float]] = [{} for _ in names.names]
+    table = None if source is None else read_table("stores", source, findings)
+    if table is None or "store" not in table:
+        return limits
+    reject_repeats("stores", table[["store"]], findings)
+    store = names.numbers("stores", table["store"], findings)
+    rules = {
+        values.key(rule.label): number
+        for number, rule in enumerate(rules_of(problem))
+        if rule.kind == "limit"
+    }
+    columns = [
+        column for column in table.columns if column != "store" and values.key(column) in rules
+    ]
+    if not columns:
+        known = (
+            listed(quoted(rules_of(problem)[number].label) for number in rules.values())
+            or "a limit that you add"
+        )
+        findings.fault(
+            "stores",
+            None,
+            None,
+            f"no column is named for a rule. Head each store's maximum with {known}.",
+        )
+    elif unused := [column for column in table.columns if column not in ("store", *columns)]:
+        findings.notice(
+            f"stores: no rule is named {listed(map(quoted, unused))}, so that is not used."
+        )
+    for column in columns:
+        for row, number, cell in zip(table.index, store, table[column], strict=True):
+            most = next(iter(values.readings(cell).values()), np.nan)
+            if values.text(cell) and not 0 <= most < np.inf:
+                findings.fault(
+                    "stores",
+                    row,
+                    column,
+                    f"{quoted(cell)} will not do. Give a number of 0 or more.",
+                )
+            elif values.text(cell) and number >= 0:
+                limits[number][rules[values.key(column)]] = most
+    if plain := [
+        name for name, own in zip(names.names, limits, strict=True) if len(own) < len(columns)
+    ]:
+        findings.notice(
+            f"With no limit of their own, these stores use the chain's: {listed(plain)}."
+        )
+    return limits
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) -> Problem:
+    """The chain's products, nests, prices and rules, calibrated to one store's sales."""
+    assembly, offers = problem._assembly, problem._assembly.offers
+    leaving = min(max(leaving_share(problem), 1e-6), 1 - 1e-6)
+    shoppers, sold = units.sum() / (1 - leaving), units > 0
+    logit = assembly.logits[0]
+    logit = (
+        logit
+        if logit.outside or logit.nesting.no_purchase_weight.any()
+        else replace(logit, outside=1.0)
+    )
+    utility = match_shares(logit, units / shoppers)
+    chain = offers.weight[0, assembly.listed]
+    if not sold.all() and (known := sold & (chain > 0)).any():
+        liking = from_nests(assembly.nesting, np.where(known, utility - np.log(chain), 0.0), known)
+        utility = np.where(sold, utility, np.log(chain) + liking)
+    weight = np.exp(utility)
+    by_price = np.where(chain[offers.product] > 0, offers.weight[0] / chain[offers.product], 1.0)
+    products = problem._tables["products"].drop(columns=["units", "price_change"], errors="ignore")
+    products = products.assign(
+        weight=weight, estimate=~sold, current=sold if offers.current is None else offers.current
+    )
+    levels = None
+    if len(offers.product) > len(weight) or not offers.is_listed.all():
+        names = np.array(assembly.names.names, object)[offers.product]
+        levels = pd.DataFrame(
+            {"product": names, "price": offers.price, "weight": weight[offers.product] * by_price}
+        )[offers.choosable]
+    own = {
+        "convention": logit.convention,
+        "no_purchase_weight": logit.outside,
+        "shoppers": shoppers,
+    }
+    return problem.replace(
+        products=products,
+        weights=levels,
+        segments=None,
+        rules=rules_table(
+            [
+                with_max(rule, limits[k]) if k in limits else rule
+                for k, rule in enumerate(rules_of(problem))
+            ]
+        ),
+        settings=problem._given_settings()
+        | own
+        | {"price_ladder": None, "no_purchase_share": None},
+    )

@@ -1,0 +1,125 @@
+"""cnl fit"""
+
+from __future__ import annotations
+
+import argparse
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from cnl_core._errors import InputError
+from cnl_core._fit import MODELS, Callback, compare_models, fit
+from cnl_core._problem import save
+from cnl_core.cli import options as shared
+from cnl_core.tables.history import load_history
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser("fit", help="fit demand to a sales history")
+    parser.add_argument(
+        "history",
+        type=shared.path_or_sample,
+        metavar="HISTORY",
+        help="a row for each product in each market",
+    )
+    parser.add_argument(
+        "--products",
+        type=shared.path_or_sample,
+        metavar="PATH",
+        help="a product sheet or a problem, for nests, costs and rules",
+    )
+    parser.add_argument(
+        "--model",
+        choices=[*MODELS, "best"],
+        default="cross_nested",
+        help="best compares all three on held-out markets",
+    )
+    parser.add_argument(
+        "--attributes", nargs="+", metavar="COLUMN", help="the columns that make the nests"
+    )
+    parser.add_argument(
+        "--features", nargs="*", metavar="COLUMN", help="what moves sales, beside the price"
+    )
+    parser.add_argument("--fit-allocations", action="store_true")
+    parser.add_argument(
+        "--absent",
+        choices=["unavailable", "unsold"],
+        default="unavailable",
+        help="what a product with no row in a market was",
+    )
+    parser.add_argument(
+        "--no-purchase-share", type=float, metavar="S", help="for a history without traffic (0.3)"
+    )
+    parser.add_argument(
+        "--date-order",
+        choices=["day-first", "month-first"],
+        help="settles dates such as 01/02/2026",
+    )
+    shared.add_reading_options(parser)
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+    parser.add_argument(
+        "--output",
+        type=Path,
+        metavar="PATH",
+        help="save the fitted problem as a folder, .zip or .xlsx",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    inputs = [path.resolve() for path in (options.history, options.products) if path]
+    if options.output and any(options.output.resolve() in (path, path.parent) for path in inputs):
+        raise InputError("--output would overwrite the input. Choose another place.")
+    day_first = options.date_order and options.date_order == "day-first"
+    history = load_history(options.history, **shared.reading_options(options), day_first=day_first)
+    choices = {
+        name: getattr(options, name)
+        for name in ("attributes", "features", "fit_allocations", "absent")
+    }
+    model, tables = options.model, {}
+    if model == "best":
+        with _progress() as callback:
+            comparison = compare_models(history, options.products, **choices, callback=callback)
+        model, tables["scores"] = comparison.best, comparison.scores
+        shared.tell(notice for notice in comparison.notices if notice.startswith("Held out"))
+    with _progress() as callback:
+        result = fit(history, options.products, model=model, **choices, callback=callback)
+    tables["parameters"] = result.parameters
+    shared.tell(result.notices)
+    shared.tell(result.warnings, "Warning")
+    if options.json:
+        record = {
+            "model": model,
+            "log_likelihood": result.log_likelihood,
+            "warnings": result.warnings,
+        }
+        print(json.dumps(record | {name: _records(table) for name, table in tables.items()}))
+    else:
+        print(f"Model {model}, log-likelihood {result.log_likelihood:,.3f}")
+        for table in tables.values():
+            print(table.to_string(index=False, na_rep="", float_format="{:,.4f}".format))
+    if options.output:
+        problem = result.to_problem(options.no_purchase_share)
+        shared.tell([problem.settings["note"]])
+        save(problem, options.output)
+    return 0
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
+
+
+@contextmanager
+def _progress() -> Iterator[Callback]:
+    with tqdm(total=100, bar_format="{l_bar}{bar}| {elapsed}", leave=False, mininterval=0.5) as bar:
+
+        def update(done: float, doing: str) -> None:
+            bar.set_description(doing, refresh=False)
+            bar.update(max(int(100 * done) - bar.n, 0))
+
+        yield update

@@ -1,0 +1,190 @@
+"""Writes the synthetic samples. Run from the project root: python sample_data/make_synthetic.py"""
+
+from __future__ import annotations
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import cnl_core as cnl
+from cnl_core._generators import assortment_family
+
+HERE = Path(__file__).parent
+NOTE = "Synthetic sample: every figure is made up."
+
+
+def fashion() -> cnl.Problem:
+    """Nested by gender, colour and fabric, as in the example of Le and Mai's paper."""
+    rng = np.random.default_rng(7)
+    garments = {
+        "Wool": {"overcoat": (220, 9), "pea coat": (190, 7), "blazer": (160, 5), "gilet": (120, 3)},
+        "Leather": {"trench": (260, 9), "biker": (220, 6), "bomber": (190, 7), "gilet": (140, 3)},
+    }
+    colours = {"Black": 1.4, "White": 0.7, "Tan": 0.9}
+    rows = []
+    for gender, colour, fabric in itertools.product(["Women", "Men"], colours, garments):
+        for garment, (usual, width) in garments[fabric].items():
+            price = 5 * round(usual * rng.uniform(0.85, 1.15) / 5) - 1
+            units = 4500 * usual**-0.75 * colours[colour] * rng.lognormal(0, 0.6)
+            name = f"{gender}'s {colour.lower()} {fabric.lower()} {garment}"
+            rows.append(
+                (
+                    name,
+                    price,
+                    round(price * rng.uniform(0.35, 0.65), 2),
+                    round(units),
+                    gender,
+                    colour,
+                    fabric,
+                    width,
+                )
+            )
+    products = pd.DataFrame(
+        rows, columns=["product", "price", "cost", "units", "gender", "colour", "fabric", "width"]
+    )
+    products["current"] = (products["colour"] != "Tan") | (rng.random(len(products)) < 0.25)
+    new = ~products["current"]
+    products["units"] = products["units"].where(~new)
+    products["like"] = products["product"].str.replace(" tan ", " black ").where(new, "")
+    products["like_multiplier"] = np.where(new, 0.6, np.nan)
+    nests = {
+        "Women": 0.8,
+        "Men": 0.8,
+        "Black": 0.6,
+        "White": 0.6,
+        "Tan": 0.6,
+        "Wool": 0.5,
+        "Leather": 0.45,
+    }
+    return cnl.Problem(
+        products,
+        attributes={"attribute": ["gender", "colour", "fabric"], "importance": [40, 25, 35]},
+        nests={"nest": list(nests), "dissimilarity": list(nests.values())},
+        rules=[
+            {"rule": "Range size", "sum_of": "count", "max": 30},
+            {"rule": "Shelf space", "sum_of": "width", "max": 180},
+            {"rule": "Every colour", "sum_of": "count", "min": 6, "for_each": "colour"},
+            {"rule": "Enough wool", "sum_of": "count", "where": "nest=Wool", "min": 14},
+        ],
+        settings={"no_purchase_share": 0.55, "currency": "€", "period": "season", "note": NOTE},
+    )
+
+
+def pricing() -> cnl.Problem:
+    rng = np.random.default_rng(3)
+    rows, levels = [], []
+    brands = {"Own label": 4.0, "Harbour": 6.0, "Summit": 8.5}
+    for brand, form, roast in itertools.product(
+        brands, ["beans", "ground", "pods"], ["light", "medium", "dark"]
+    ):
+        name, price = f"{brand} {roast} {form}", round(brands[brand] * rng.uniform(0.9, 1.2)) - 0.01
+        weight, steepness = 0.1 * rng.lognormal(0, 0.5), rng.uniform(1.2, 2.6)
+        rows.append(
+            (
+                name,
+                price,
+                round(price * rng.uniform(0.45, 0.65), 2),
+                brand,
+                form,
+                roast,
+                roast != "light",
+            )
+        )
+        for step in (-1, -0.5, 0, 0.5, 1):
+            levels.append(
+                (name, round(price + step, 2), round(weight * np.exp(-steepness * step / price), 5))
+            )
+    return cnl.Problem(
+        pd.DataFrame(
+            rows, columns=["product", "price", "cost", "brand", "form", "roast", "current"]
+        ),
+        weights=pd.DataFrame(levels, columns=["product", "price", "weight"]),
+        attributes={
+            "attribute": ["brand", "form", "roast"],
+            "importance": [2, 2, 1],
+            "dissimilarity": [0.6, 0.4, 0.7],
+        },
+        rules=[
+            {"rule": "Range size", "sum_of": "count", "max": 18},
+            {"rule": "Few new labels", "kind": "price_changes", "max": 8},
+            {
+                "rule": "Own label is cheapest",
+                "kind": "price_no_higher",
+                "where": "brand=Own label",
+                "other": "brand=Harbour",
+            },
+        ],
+        settings={
+            "convention": "power",
+            "no_purchase_weight": 1,
+            "objective": "profit",
+            "shoppers": 5000,
+            "currency": "£",
+            "period": "week",
+            "note": NOTE,
+        },
+    )
+
+
+def segments() -> cnl.Problem:
+    rng = np.random.default_rng(5)
+    tiers = {"table": 6, "reserve": 12, "estate": 24}
+    kinds = itertools.product(
+        ["French", "Italian", "Spanish", "Chilean"], ["red", "white", "sparkling"], tiers
+    )
+    products = pd.DataFrame(kinds, columns=["country", "style", "tier"])
+    products.insert(
+        0, "product", products["country"] + " " + products["tier"] + " " + products["style"]
+    )
+    products.insert(
+        1,
+        "price",
+        (products["tier"].map(tiers) * rng.uniform(0.85, 1.25, len(products))).round() - 0.01,
+    )
+    products.insert(2, "cost", (products["price"] * rng.uniform(0.55, 0.7, len(products))).round(2))
+    products["current"] = rng.random(len(products)) < 0.5
+    tastes = {
+        "Everyday": 1.2 * np.exp(-0.22 * products["price"]),
+        "Enthusiast": 0.012 * products["price"] ** 0.8 * np.where(products["style"] == "red", 2, 1),
+        "Celebrating": np.where(products["style"] == "sparkling", 0.5, 0.02),
+    }
+    weights = [
+        pd.DataFrame(
+            {
+                "product": products["product"],
+                "segment": name,
+                "weight": np.round(taste * rng.lognormal(0, 0.4, len(products)), 5),
+            }
+        )
+        for name, taste in tastes.items()
+    ]
+    return cnl.Problem(
+        products,
+        segments={"segment": list(tastes), "share": [0.6, 0.25, 0.15]},
+        weights=pd.concat(weights),
+        attributes={
+            "attribute": ["style", "country"],
+            "importance": [2, 1],
+            "dissimilarity": [0.45, 0.7],
+        },
+        rules=[
+            {"rule": "Range size", "sum_of": "count", "max": 16},
+            {"rule": "Every country", "sum_of": "count", "min": 2, "for_each": "country"},
+        ],
+        settings={
+            "convention": "power",
+            "no_purchase_weight": 1,
+            "shoppers": 3000,
+            "currency": "€",
+            "period": "week",
+            "note": NOTE,
+        },
+    )
+
+
+if __name__ == "__main__":
+    for sample in (fashion, pricing, segments):
+        cnl.save(sample(), HERE / sample.__name__)
+    cnl.save(assortment_family(nests=10, products=200, seed=0), HERE / "paper200")
