@@ -127,7 +127,7 @@ def fitted_problem(
         allocation=np.exp(tastes[0].log_allocation[order]),
     )
     logit, price = Logit(nesting, "power", 1.0), products["price"].to_numpy(float)
-    seen = panel.available.any(axis=1)
+    seen = panel.available.sum(axis=1) > 0
     current: Mask = products["current"].to_numpy(bool) if products["current"].any() else seen
     utilities = []
     for own in tastes:

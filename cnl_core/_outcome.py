@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from cnl_core.solver.model import Floats, Mask
 from cnl_core.tables import values
 from cnl_core.tables.findings import Findings, listed, quoted
 
-Range = Iterable[str] | Mapping[str, float] | pd.DataFrame
+Range: TypeAlias = Iterable[str] | Mapping[str, float] | pd.DataFrame
 
 
 class Outcome:
@@ -219,7 +219,7 @@ def to_plan(problem: Problem, offered: Range, *, lenient: bool = False) -> Mask:
     nearest = offers.nearest(prices)
     for product in np.flatnonzero(
         chosen & ~np.isclose(offers.price[nearest], prices, rtol=1e-9, atol=0)
-    ):
+    ).tolist():
         levels = listed((f"{level:g}" for level in offers.price[offers.product == product]), 10)
         message = f"{quoted(assembly.names.names[product])} is not offered at {prices[product]:g}. Give one of: {levels}."
         findings.fault("range", None, "price", message)

@@ -9,12 +9,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cnl_core._errors import InfeasibleError, InputError
 from cnl_core._outcome import Outcome, Range, require_problem, to_plan
 from cnl_core._problem import Problem
-from cnl_core.solver.conflict import minimal_conflict
+from cnl_core.solver.conflict import is_infeasible, minimal_conflict
 from cnl_core.solver.model import Mask, Model
 from cnl_core.solver.paper import solve_bisection, solve_milp
 from cnl_core.solver.result import OPTIMAL_GAP, Control, Grid, Progress, Result, achieved_guarantee
@@ -155,6 +156,14 @@ def _run(
     )
     finished = solve_auto(model, guarantee, control, result.plan)
     return replace(finished, upper_bound=min(finished.upper_bound, result.upper_bound))
+
+
+def find_conflict(problem: Problem, time_limit: float) -> InfeasibleError | None:
+    """The error that solving would raise, if the rules are shown to conflict in the time."""
+    control, model = Control(time_limit), problem._assembly.model
+    if model.is_feasible(np.zeros(model.n_offers, bool)) or not is_infeasible(model, control):
+        return None
+    return conflict_error(problem, control)
 
 
 def conflict_error(problem: Problem, control: Control) -> InfeasibleError:

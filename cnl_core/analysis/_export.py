@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import pandas as pd
 
+from cnl_core._outcome import evaluate
 from cnl_core._solve import Solution, proof_in_words
 from cnl_core.analysis._decisions import compare, decisions
 from cnl_core.analysis._reasons import reasons
 from cnl_core.analysis._transfer import demand_transfer
-from cnl_core._outcome import evaluate
 from cnl_core.tables.delimited import write_csv
 from cnl_core.tables.workbook import write_workbook
 

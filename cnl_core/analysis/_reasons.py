@@ -32,7 +32,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
         lost, outcome._bought[offer], out=np.zeros(len(offer)), where=outcome._bought[offer] > 0
     )
     value = np.where(np.abs(value) > 1e-12 * np.abs(model.payoff).max(), value, 0.0)
-    wanted = offers.weight[:, offer].any(axis=0)
+    wanted = offers.weight[:, offer].sum(axis=0) > 0
     facts = zip(
         carried, value, leaving, model.payoff[offer], wanted, _blockers(outcome)[offer], strict=True
     )

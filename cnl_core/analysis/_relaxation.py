@@ -14,11 +14,9 @@ from scipy import sparse
 from cnl_core._errors import NoPlanError
 from cnl_core._outcome import Outcome
 from cnl_core._problem import Problem
-from cnl_core._solve import conflict_error
+from cnl_core._solve import find_conflict
 from cnl_core.analysis._edits import with_rules
-from cnl_core.solver.conflict import is_infeasible
 from cnl_core.solver.model import Mask
-from cnl_core.solver.result import Control
 from cnl_core.tables.rule import Rule
 
 
@@ -38,10 +36,9 @@ def relax(problem: Problem, time_limit: float = 20) -> Relaxation | None:
     Moving a limit costs the move as a share of that limit. Removing a rule that has no limit
     costs 1, as much as doubling a maximum.
     """
-    control, book = Control(time_limit / 2), problem._assembly.rules
-    if not is_infeasible(problem._assembly.model, control):
+    conflict, book = find_conflict(problem, time_limit / 2), problem._assembly.rules
+    if conflict is None:
         return None
-    conflict = conflict_error(problem, control).rules
     plan, smallest = _least_breach(problem, time_limit / 2)
     lines = Outcome(problem, plan)._rules
     rules, changes = [], []
@@ -53,7 +50,7 @@ def relax(problem: Problem, time_limit: float = 20) -> Relaxation | None:
         if new is not rule:
             changes.append((rule.label, rule.sentence(), new.sentence() if new else "removed"))
     table = pd.DataFrame(changes, columns=["rule", "was", "becomes"])
-    return Relaxation(conflict, table, smallest, with_rules(problem, rules))
+    return Relaxation(conflict.rules, table, smallest, with_rules(problem, rules))
 
 
 def _widened(rule: Rule, used: pd.Series) -> Rule:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cnl_core._outcome import Outcome
+from cnl_core._problem import Problem
 from cnl_core._solve import solve
 from cnl_core.analysis._common import (
     GUARANTEE,
@@ -40,33 +41,31 @@ def stress_test(
     *,
     dissimilarity: tuple[float, float] | None = None,
     no_purchase_share: tuple[float, float] | None = None,
-    elasticity_factor: tuple[float, float] = (0.75, 1.25),
+    elasticity_factor: tuple[float, float] | None = None,
     time_limit: float = SECONDS_EACH,
     callback: Callback = None,
 ) -> StressTest:
     """Solve again at the base, and at the ends of each band alone and together.
 
     The bands are ±0.2 in dissimilarity and ±10 points of no-purchase share unless given. The
-    elasticity varies only where a price ladder uses it.
+    elasticity varies by ±25%, and only where a price ladder uses it.
     """
     outcome = outcome_of(plan)
     problem = outcome._problem
-    sigma, leaving = mean_dissimilarity(problem), leaving_share(problem)
-    bands = {
-        "dissimilarity": (sigma, dissimilarity or default_band(sigma, 0.2, 0.1, max(sigma, 1))),
-        "no_purchase_share": (leaving, no_purchase_share or default_band(leaving, 0.1, 0.01, 0.99)),
+    given = {
+        "dissimilarity": dissimilarity,
+        "no_purchase_share": no_purchase_share,
+        "elasticity_factor": elasticity_factor,
     }
-    if len(problem._assembly.settings.price_ladder) > 1:
-        bands["elasticity_factor"] = (1.0, elasticity_factor)
-    base = {name: centre for name, (centre, _) in bands.items()}
+    bands = {name: given[name] or usual for name, usual in default_bands(problem).items()}
+    centre = dict(
+        zip(bands, (mean_dissimilarity(problem), leaving_share(problem), 1.0), strict=False)
+    )
     changes: list[dict[str, Any]] = [
         {},
-        *({name: end} for name, (_, ends) in bands.items() for end in ends),
+        *({name: end} for name, ends in bands.items() for end in ends),
     ]
-    changes += [
-        dict(zip(bands, ends, strict=True))
-        for ends in itertools.product(*(ends for _, ends in bands.values()))
-    ]
+    changes += [dict(zip(bands, ends, strict=True)) for ends in itertools.product(*bands.values())]
     solutions = [
         solve(what_if(problem, **change), GUARANTEE, time_limit=time_limit, start=outcome.offered)
         for change in with_progress(changes, callback)
@@ -86,7 +85,7 @@ def stress_test(
     )
     carried = outcome._assembly.offers.by_product.sum(np.array(plans[1:], float)).mean(axis=0)
     products = pd.DataFrame({"product": outcome._assembly.names.names, "share_of_cases": carried})
-    cases = pd.DataFrame([base | change for change in changes]).assign(
+    cases = pd.DataFrame([centre | change for change in changes]).assign(
         regret=regret[0], safest_regret=regret[safest]
     )
     return StressTest(
@@ -100,9 +99,19 @@ def stress_test(
     )
 
 
-def default_band(centre: float, reach: float, least: float, most: float) -> tuple[float, float]:
-    low, high = np.clip([centre - reach, centre + reach], least, most).round(2).tolist()
-    return low, high
+def default_bands(problem: Problem) -> dict[str, tuple[float, float]]:
+    def band(centre: float, reach: float, least: float, most: float) -> tuple[float, float]:
+        low, high = np.clip([centre - reach, centre + reach], least, most).round(2).tolist()
+        return low, high
+
+    sigma = mean_dissimilarity(problem)
+    bands = {
+        "dissimilarity": band(sigma, 0.2, 0.1, max(sigma, 1)),
+        "no_purchase_share": band(leaving_share(problem), 0.1, 0.01, 0.99),
+    }
+    if len(problem._assembly.settings.price_ladder) > 1:
+        bands["elasticity_factor"] = (0.75, 1.25)
+    return bands
 
 
 def _regret(value: np.ndarray, best: np.ndarray) -> np.ndarray:

@@ -117,7 +117,15 @@ def _reassumed(problem: Problem, dissimilarity: float | None, leaving: float | N
         nests.loc[movable, "dissimilarity"] = _with_mean(
             nests["dissimilarity"].to_numpy()[movable], dissimilarity
         )
-        changed = with_nests(problem, nests)
+        tables = problem._tables
+        if (
+            "nests" in tables
+            or has_values(tables.get("attributes", nests[:0]), "dissimilarity")
+            or len(nests) == 1
+        ):
+            changed = with_nests(problem, nests)
+        else:
+            changed = problem.with_settings(dissimilarity=dissimilarity)
     if problem._assembly.calibrated:
         return changed if leaving is None else changed.with_settings(no_purchase_share=leaving)
     if problem._assembly.today is not None:

@@ -20,6 +20,6 @@ def run(streamlit_options: Sequence[str]) -> int:
         str(project_root() / "app.py"),
         *streamlit_options,
     ]
-    if os.name == "nt":  # where exec would hand the console back at once
-        return subprocess.call(command)
-    os.execv(sys.executable, command)
+    if os.name != "nt":  # where exec would hand the console back at once
+        os.execv(sys.executable, command)
+    return subprocess.call(command)

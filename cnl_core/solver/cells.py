@@ -91,7 +91,7 @@ class Cells:
         """Drop the other cells, and any band left without one for some nest. None if that is all."""
         if alive.all():
             return self
-        whole = (self.per_band(self.blocks.sum(alive * 1.0)) > 0).all(axis=1)
+        whole = self.per_band(self.blocks.sum(alive * 1.0)).min(axis=1) > 0
         if len(np.unique(self.bands.segment[whole])) < self.menu.n_segments:
             return None
         cells = self.take(np.flatnonzero(alive & whole[self.band]))
@@ -100,7 +100,7 @@ class Cells:
     def narrow(self, menu: Menu, allowed: Mask, links: Mask) -> Cells | None:
         """These cells on the menu that `Menu.narrow` made from `allowed`."""
         options = self.allowed & allowed[:, self.menu.link_product].take(self.entry_link, axis=1)
-        alive = self.entries.sum(~options.any(axis=0) * 1.0) == 0
+        alive = self.entries.min(options.sum(axis=0, dtype=float)) > 0
         options = options.compress(links[self.entry_link], axis=1)
         return replace(self, menu=menu, allowed=options).keep(alive)
 

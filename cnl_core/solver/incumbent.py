@@ -12,7 +12,6 @@ from cnl_core.solver.model import Floats, Ints, Mask, Model
 from cnl_core.solver.moves import Moves
 from cnl_core.solver.result import Control
 
-
 _OPTIMUM = 1 - 1e-7
 
 

@@ -74,7 +74,7 @@ def _single_moves(moves: Moves) -> Ints | None:
     menu, choice = moves.menu, moves.choice
     room = menu.limit - menu.usage(choice)
     changes, term_room = _usage_changes(menu, choice), room[menu.term_rule]
-    blocked = sum_by(menu.term_product, (changes > term_room) * 1.0, menu.n_products) > 0
+    blocked = sum_by(menu.term_product, (changes > term_room).astype(float), menu.n_products) > 0
     options, products = np.nonzero((moves.gains > _LEAST_GAIN * abs(moves.value)) & ~blocked)
     if not len(products):
         return None

@@ -6,8 +6,10 @@ Arrays run over (ends of a band, corners of a cell, options, entries), less the 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cnl_core.solver.cells import Cells
 from cnl_core.solver.model import Floats
@@ -159,6 +161,7 @@ class Relaxation:
     ) -> Corners:
         """With softness, each maximum over options is smoothed upwards over that width."""
         constant, margin = self.margins(priced, hurdle, level)
+        taken: NDArray[Any]
         if self.menu.out == 1:
             margin = margin[:, :, 0]
             if softness:

@@ -51,8 +51,7 @@ def clean(table: str, raw: Any, findings: Findings) -> pd.DataFrame:
     cells = _Cells(table, frame, findings)
     result = {}
     for heading in frame.columns:
-        column = known.get(heading)
-        if column is None:
+        if heading not in known:
             if values.key(heading) in headings:
                 findings.fault(
                     table, None, heading, "two columns have this name. Rename or remove one."
@@ -61,6 +60,7 @@ def clean(table: str, raw: Any, findings: Findings) -> pd.DataFrame:
                 findings.notice(f"{table}: the column {quoted(heading)} is kept but not used.")
             result[heading] = cells.free(heading)
         else:
+            column = known[heading]
             if values.key(heading) != column.name:
                 findings.notice(f"{table}: the column {quoted(heading)} was read as {column.name}.")
             result[column.name] = cells.typed(heading, column)

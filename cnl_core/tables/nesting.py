@@ -48,7 +48,6 @@ class _Draft:
     product: Ints
     nest: Ints
     allocation: Floats
-    aliases: dict[str, int]
     attributes: tuple[str, ...] = ()
 
 
@@ -68,7 +67,7 @@ def build_nesting(
         raise refusal("memberships" if "memberships" in tables else "attributes", message)
 
     dissimilarity, outside = np.array(draft.dissimilarity, float), np.zeros(len(draft.names))
-    number = Names("nest", draft.names, draft.aliases).numbers("nests", nests["nest"], findings)
+    number = nest_names(draft.names).numbers("nests", nests["nest"], findings)
     dissimilarity[number[number >= 0]] = nests["dissimilarity"].to_numpy(float)[number >= 0]
     outside[number[number >= 0]] = numbers_or(nests, "no_purchase_weight", 0)[number >= 0]
     if np.isnan(dissimilarity).any() and settings.dissimilarity is None:
@@ -103,13 +102,24 @@ def build_nesting(
     product = np.append(product, loose)
     order = np.lexsort((nest, product))
     return Nesting(
-        Names("nest", names, draft.aliases),
+        nest_names(names),
         dissimilarity,
         outside,
         product[order],
         nest[order],
         allocation[order],
         draft.attributes,
+    )
+
+
+def nest_names(names: list[str]) -> Names:
+    """The nest "fabric: Wool" also answers to Wool, if no other does."""
+    bare = [name.partition(": ")[2] for name in names]
+    counts = Counter(label.casefold() for label in bare)
+    return Names(
+        "nest",
+        names,
+        {label: k for k, label in enumerate(bare) if label and counts[label.casefold()] == 1},
     )
 
 
@@ -144,7 +154,7 @@ def _from_memberships(
         findings.notice(
             f"Allocations were scaled to sum to 1 for {listed(products.names[k] for k in off)}."
         )
-    return _Draft(names, [np.nan] * len(names), product, nest, np.where(blank, 1.0, allocation), {})
+    return _Draft(names, [np.nan] * len(names), product, nest, np.where(blank, 1.0, allocation))
 
 
 def sensible_attributes(products: pd.DataFrame) -> list[str]:
@@ -180,7 +190,7 @@ def _from_attributes(
             findings.notice("No column groups the products, so they all share one nest.")
             everyone = np.arange(len(products))
             name = nests["nest"].tolist() or ["All products"]
-            return _Draft(name, [1.0], everyone, 0 * everyone, np.ones(len(products)), {})
+            return _Draft(name, [1.0], everyone, 0 * everyone, np.ones(len(products)))
         findings.notice(
             f"Nests were made from these columns, with equal importance: {listed(columns) or 'none'}."
         )
@@ -189,8 +199,7 @@ def _from_attributes(
         "attributes", table[["attribute"]].apply(lambda column: column.map(values.key)), findings
     )
     known = Names("product column", products.columns)
-    draft = _Draft([], [], np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0), {})
-    bare = []
+    draft = _Draft([], [], np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0))
     for row, column, importance, bands, dissimilarity in zip(
         table.index,
         known.numbers("attributes", table["attribute"], findings),
@@ -219,9 +228,6 @@ def _from_attributes(
         draft.names += [f"{cells.name}: {label}" for label in labels]
         draft.dissimilarity += [dissimilarity] * len(labels)
         draft.attributes += (str(cells.name),)
-        bare += labels
-    counts = Counter(label.casefold() for label in bare)
-    draft.aliases = {label: k for k, label in enumerate(bare) if counts[label.casefold()] == 1}
     return draft
 
 

@@ -121,7 +121,7 @@ def match_headings(table: str, headings: Iterable[str]) -> dict[str, str]:
             by_key.setdefault(bare, heading)
     for heading in headings:
         by_key.setdefault(key(re.sub("(?<=[a-z])(?=[A-Z])", " ", heading)), heading)
-    found = {}
+    found: dict[str, str] = {}
     for column in COLUMNS[table]:
         names = [name for name in (column.name, *column.aliases.split()) if name in by_key]
         if names and by_key[names[0]] not in found.values():

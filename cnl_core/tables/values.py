@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import datetime
 import math
-import numbers
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -61,8 +60,8 @@ def key(name: object) -> str:
 
 def readings(cell: Any) -> dict[str, float]:
     """The number that a cell holds under each decimal mark that fits it. Empty if it is none."""
-    if isinstance(cell, numbers.Real) and not isinstance(cell, bool):
-        number = float(cell) if abs(cell) < 1e308 else math.inf  # type: ignore[operator]
+    if isinstance(cell, int | float | np.integer | np.floating) and not isinstance(cell, bool):
+        number = math.inf if abs(cell) > 1e308 else float(cell)
         return {".": number, ",": number}
     typed = text(cell).translate(_SPACES).removeprefix("'")
     bracketed = typed.startswith("(") and typed.endswith(")")

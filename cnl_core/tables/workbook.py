@@ -35,7 +35,8 @@ def read_sheets(name: str, data: bytes) -> dict[str, Rows]:
 
 def _rows(name: str, sheet: Any) -> Rows:
     sheet.reset_dimensions()  # the stated size is often wrong
-    rows, cells = [], 0
+    rows: Rows = []
+    cells = 0
     for row in sheet.iter_rows():
         cells += len(row)
         if cells > limits.CELLS or len(rows) > limits.ROWS:

@@ -46,7 +46,9 @@ class Likelihood:
         for start in range(0, markets, size):
             part = panel.take(np.arange(start, min(start + size, markets)))
             centred = (part.features - means[:, :, None]) * part.available
-            self._chunks.append((part, centred, _ABSENT * ~part.available, part.shoppers))
+            self._chunks.append(
+                (part, centred, np.where(part.available, 0.0, _ABSENT), part.shoppers)
+            )
 
     def _forward(
         self, tastes: Tastes, centred: Floats, absent: Floats, can_leave: bool

@@ -58,8 +58,11 @@ class Panel:
         )
 
 
-def candidate_features(table: pd.DataFrame) -> list[str]:
-    """Numeric and yes-or-no columns that change over a product's markets."""
+def default_features(table: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The features to use unless told, among all the columns that change over a product's markets.
+
+    Takings and the like are made of the units, and would only explain them by themselves.
+    """
 
     def usable(column: str) -> bool:
         cells = table[column]
@@ -68,7 +71,8 @@ def candidate_features(table: pd.DataFrame) -> list[str]:
         )
         return numeric and bool((cells.groupby(table["product"]).nunique() > 1).any())
 
-    return [column for column in table.columns if column not in _OWN_COLUMNS and usable(column)]
+    found = [column for column in table.columns if column not in _OWN_COLUMNS and usable(column)]
+    return [name for name in found if not _follows_units(table, name)], found
 
 
 def build_panel(
@@ -162,10 +166,8 @@ def build_panel(
 
 def _features(table: pd.DataFrame, wanted: Sequence[str] | None, findings: Findings) -> list[str]:
     if wanted is None:
-        # Takings and the like are made of the units, and would only explain them by themselves.
-        found = candidate_features(table)
-        outcomes = [name for name in found if _follows_units(table, name)]
-        wanted = [name for name in found if name not in outcomes]
+        wanted, found = default_features(table)
+        outcomes = [name for name in found if name not in wanted]
         if wanted:
             findings.notice(
                 f"These columns are used as features beside the price: {listed(wanted, 10)}."

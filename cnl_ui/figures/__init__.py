@@ -1,0 +1,1 @@
+"""Private: Plotly figures. None of them needs Streamlit."""

@@ -1,0 +1,101 @@
+"""A plan as one HTML file that needs no network."""
+
+from __future__ import annotations
+
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import pandas as pd
+import plotly.graph_objects as go
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+import cnl_core as cnl
+from cnl_core.analysis._export import plan_tables
+from cnl_core.tables import values
+from cnl_ui import text
+from cnl_ui.figures import plan as figures
+from cnl_ui.text import Units
+
+_DECISION_COLUMNS = [
+    "product",
+    "decision",
+    "price_today",
+    "price",
+    "units_today",
+    "units",
+    "incremental_value",
+    "reason",
+]
+
+
+def html_report(solution: cnl.Solution, title: str) -> str:
+    tables, units = plan_tables(solution), Units.of(solution.outcome._problem)
+    has_today = solution.outcome._assembly.today is not None
+
+    def section(
+        heading: str, table: pd.DataFrame | None = None, chart: go.Figure | None = None
+    ) -> dict[str, Any]:
+        table = pd.DataFrame() if table is None else table
+        # Plotly escapes the figure's JSON for use inside a script.
+        drawn = chart and Markup(
+            chart.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
+        )
+        columns = [
+            (name.replace("_", " ").capitalize(), table[name].dtype.kind in "fi")
+            for name in table.columns
+        ]
+        return {
+            "title": heading,
+            "chart": drawn,
+            "columns": columns,
+            "rows": list(zip(*(_cells(table[name], units) for name in table), strict=True)),
+        }
+
+    sections = [
+        section(
+            "Summary",
+            tables["Summary"],
+            figures.waterfall(cnl.analysis.waterfall(solution), units) if has_today else None,
+        )
+    ]
+    if "Demand transfer" in tables:
+        sections.append(
+            section(
+                "Where dropped products' sales go",
+                chart=figures.sankey(cnl.analysis.demand_transfer(solution), units),
+            )
+        )
+    sections.append(section("Where shoppers go", chart=figures.nest_shares(solution.outcome)))
+    sections += [section(name, tables[name]) for name in ("Rules", "Segments") if name in tables]
+    sections.append(
+        section(
+            "Decisions",
+            tables["Decisions"].filter(_DECISION_COLUMNS).sort_values("decision", kind="stable"),
+        )
+    )
+    template = jinja2.Template(
+        files("cnl_ui").joinpath("report.html").read_text("utf-8"), autoescape=True
+    )
+    return template.render(
+        title=title, notes=tables["Notes"]["note"], sections=sections, plotly=Markup(get_plotlyjs())
+    )
+
+
+def _cells(column: pd.Series, units: Units) -> list[str]:
+    if column.dtype.kind != "f":
+        return [values.text(cell) for cell in column]
+    measure = str(column.name).removesuffix("_today")
+    digits = 2 if measure == "price" else text.decimals(column.abs().fillna(0).max())
+
+    def write(figure: float) -> str:
+        if measure.endswith("share"):
+            return f"{figure:.1%}"
+        if measure in ("price", "revenue", "profit", "units", "incremental_value"):
+            return units.write(
+                figure, "value" if measure == "incremental_value" else measure, digits=digits
+            )
+        return f"{figure:,.6g}"
+
+    return ["" if pd.isna(figure) else write(figure) for figure in column]

@@ -1,0 +1,138 @@
+"""A form that reads as a sentence, and adds a rule."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+import cnl_core as cnl
+from cnl_core.analysis._edits import rules_of, with_rules
+from cnl_core.tables.nesting import groups
+from cnl_core.tables.rule import KINDS, Rule
+from cnl_ui import text, widgets
+from cnl_ui.workspace import Workspace
+
+_ALL = "(all products)"
+_INTERNAL = {"weight", "like", "like_multiplier", "elasticity", "price_change", "estimate"}
+_SUBJECTS = {
+    "must_stock": ("Must stock, where", ""),
+    "never_stock": ("Never stock, where", ""),
+    "needs": ("Stock, where", "only with one where"),
+    "never_together": ("Never stock, where", "together with, where"),
+    "all_or_none": ("All or none, where", ""),
+    "price_no_higher": ("Price, where", "no higher than, where"),
+}
+
+
+def amount_columns(problem: cnl.Problem) -> list[str]:
+    products = problem.products
+    return [
+        name
+        for name in products
+        if products[name].dtype.kind == "f"
+        and name not in _INTERNAL
+        and products[name].notna().all()
+    ]
+
+
+def group_columns(problem: cnl.Problem) -> list[str]:
+    products = problem.products
+    usable = [
+        name
+        for name in products
+        if name not in _INTERNAL | {"product", "nest", "price", "cost", "units"} and "=" not in name
+    ]
+    return [
+        name
+        for name in usable
+        if products[name].dtype.kind != "f" or products[name].nunique() <= 30
+    ] + ["nest"]
+
+
+def condition(problem: cnl.Problem, label: str, key: str, optional: bool, width: Any = 170) -> str:
+    """Two boxes that make a condition such as brand=Acme."""
+    columns = (
+        [_ALL, *group_columns(problem), "product"]
+        if optional
+        else ["product", *group_columns(problem)]
+    )
+    column = st.selectbox(
+        label, columns, key=f"{key} column {optional}", width=width, persist_state="session"
+    )
+    if column == _ALL:
+        return ""
+    if column in ("nest", "product"):
+        choices = (problem.nests if column == "nest" else problem.products)[column].tolist()
+    else:
+        choices = groups(problem.products[column])[1]
+    value = st.selectbox(
+        "is",
+        choices,
+        key=f"{key} value {column}",
+        width=width if width == "stretch" else 240,
+        persist_state="session",
+    )
+    return f"{column}={value or ''}"
+
+
+def rule_form(workspace: Workspace) -> None:
+    problem = workspace.problem
+    kind = st.selectbox(
+        "Kind of rule", KINDS, format_func=lambda name: KINDS[name].label.capitalize(), width=360
+    )
+    rule = Rule(kind=kind)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if rule.has_limit:
+            rule = _limits(problem, rule)
+        first, second = _SUBJECTS.get(kind, ("where", ""))
+        rule = replace(rule, where=condition(problem, first, "where", optional=rule.has_limit))
+        if second:
+            rule = replace(rule, other=condition(problem, second, "other", optional=False))
+        if rule.has_limit:
+            each = st.selectbox(
+                "for each",
+                ["", *group_columns(problem)],
+                format_func=lambda name: name or "(in total)",
+                width=150,
+            )
+            rule = replace(rule, for_each=each)
+
+    def add() -> None:
+        workspace.change(with_rules(workspace.problem, [*rules_of(workspace.problem), rule]))
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        # Added in the run itself, so that a number typed just before the click counts.
+        if st.button("Add rule", type="primary", icon=":material/add:"):
+            widgets.guarded(add)()
+            st.rerun()
+        st.markdown(f"**{text.markdown(rule.sentence())}**")
+
+
+def _limits(problem: cnl.Problem, rule: Rule) -> Rule:
+    side = st.selectbox(
+        "Carry" if rule.kind in ("limit", "share") else "Make",
+        ["at most", "at least", "exactly"],
+        width=120,
+    )
+    if rule.kind == "share":
+        limit = st.number_input("% of the range", 0.0, 100.0, 30.0, 5.0, "%g", width=140) / 100
+    else:
+        limit = st.number_input("how many", value=12.0, step=1.0, format="%.10g", width=140)
+    sum_of = ""
+    if KINDS[rule.kind].uses("sum_of"):
+        sum_of = st.selectbox(
+            "of",
+            ["count", *amount_columns(problem)],
+            format_func=lambda name: "products" if name == "count" else f"total {name}",
+            width=150,
+            help="Total width is shelf space. Total cost is a budget.",
+        )
+    return replace(
+        rule,
+        sum_of=sum_of,
+        min=-math.inf if side == "at most" else limit,
+        max=math.inf if side == "at least" else limit,
+    )

@@ -1,0 +1,169 @@
+"""What surrounds every page: navigation, the visitor's workspace, and the last net for errors."""
+
+from __future__ import annotations
+
+import json
+import logging
+from pathlib import Path
+
+import streamlit as st
+
+import cnl_core as cnl
+from cnl_ui import text, widgets
+from cnl_ui.store import Store, StoreError, default_path
+from cnl_ui.workspace import Workspace
+
+# A page's file name is its address, which links depend on.
+PAGES = {
+    "Decide": {
+        "plan": ("Plan", "task_alt"),
+        "review": ("Review", "fact_check"),
+        "what_if": ("What-if", "tune"),
+        "curves": ("Curves", "show_chart"),
+        "stress_test": ("Stress test", "shield"),
+        "scenarios": ("Scenarios", "compare"),
+        "chain": ("Chain", "storefront"),
+    },
+    "Set up": {
+        "products": ("Products", "inventory_2"),
+        "demand": ("Demand", "groups"),
+        "nests": ("Nests", "hub"),
+        "rules": ("Rules", "rule"),
+        "history": ("Sales history", "history"),
+    },
+    "For analysts": {"method": ("Method", "function")},
+}
+_COOKIE = "cnl_workspace"
+_YEAR = 365 * 24 * 3600
+
+
+def run() -> None:
+    st.set_page_config(page_icon=":material/checkroom:", layout="wide", initial_sidebar_state=230)
+    chosen = _navigation()
+    st.session_state["entered"] = True
+    try:
+        workspace = _open()
+        workspace.collect()
+        _sidebar(workspace)
+        # One slot for all banners, so that the page below keeps its place when one appears.
+        with st.container():
+            _other_tab(workspace)
+            widgets.show_messages()
+        chosen.run()
+    except widgets.EXPECTED as error:
+        widgets.show_error(error)
+    except Exception:
+        logging.getLogger(__name__).exception("A page failed")
+        st.error(
+            "This page could not be shown. Your workspace is safe, and the server's log has the cause."
+        )
+
+
+def page(title: str, purpose: str = "") -> Workspace:
+    """The first call of every page."""
+    if "entered" not in st.session_state:
+        # A deep link into a fresh server runs the page without app.py.
+        run()
+        st.stop()
+    st.title(title, anchor=False)
+    if purpose:
+        st.caption(purpose)
+    workspace: Workspace = st.session_state["workspace"]
+    return workspace
+
+
+def _navigation() -> st.Page:
+    groups = {
+        group: [
+            st.Page(
+                f"pages/{name}.py", title=title, icon=f":material/{icon}:", default=name == "plan"
+            )
+            for name, (title, icon) in pages.items()
+        ]
+        for group, pages in PAGES.items()
+    }
+    return st.navigation(groups, expanded=True)
+
+
+@st.cache_resource(show_spinner=False)
+def _store(path: Path) -> Store:
+    return Store(path)
+
+
+def _open() -> Workspace:
+    """The link names the workspace. Without one, this browser's last is opened."""
+    workspace: Workspace | None = st.session_state.get("workspace")
+    linked = st.query_params.get("w")
+    if workspace is None or (linked and linked not in (workspace.id, st.session_state.get("left"))):
+        store, wanted = _store(default_path()), linked or st.context.cookies.get(_COOKIE)
+        try:
+            workspace = Workspace.open(store, wanted) if isinstance(wanted, str) else None
+        except cnl.InputError as error:
+            if linked:
+                raise StoreError(
+                    f"This workspace cannot be opened, and is left as it was. {error}"
+                ) from error
+            workspace = None
+        if workspace is None and linked:
+            widgets.say(
+                "That link leads to no workspace on this server, so this is a new one.", "warning"
+            )
+        workspace = st.session_state["workspace"] = workspace or Workspace.new(store)
+    if linked != workspace.id:
+        st.query_params["w"] = workspace.id
+    return workspace
+
+
+def _sidebar(workspace: Workspace) -> None:
+    assembly = workspace.problem._assembly
+    with st.sidebar:
+        st.caption(
+            f"**{text.markdown(workspace.options['source'])}**  \n{len(assembly.names):,} products, {len(assembly.rules.rules):,} rules"
+        )
+        with st.container(horizontal=True):
+            st.button(
+                "Undo",
+                icon=":material/undo:",
+                disabled=not workspace.undo_stack,
+                on_click=widgets.guarded(workspace.undo),
+                type="tertiary",
+            )
+            with st.popover("Not saved" if workspace.unsaved else "Saved", type="tertiary"):
+                st.write(
+                    "Changes save themselves. Bookmark this page to come back to them. Anyone with its link can see and change them."
+                )
+                st.button(
+                    "Start a new workspace",
+                    on_click=widgets.guarded(_switch),
+                    args=(workspace, False),
+                )
+        cookie = json.dumps(f"{_COOKIE}={workspace.id}; max-age={_YEAR}; path=/; SameSite=Strict")
+        st.html(f"<script>document.cookie = {cookie}</script>", unsafe_allow_javascript=True)
+
+
+def _switch(workspace: Workspace, keep_changes: bool) -> None:
+    st.session_state["left"] = workspace.id
+    widgets.say(
+        f"This is a new workspace. The other one is still [at its own link](?w={workspace.id}).",
+        markdown=True,
+    )
+    if keep_changes:
+        workspace.fork()
+    else:
+        st.session_state["workspace"] = Workspace.new(workspace.store)
+
+
+def _other_tab(workspace: Workspace) -> None:
+    if not workspace.overtaken:
+        return
+    unsaved = " Your latest changes here are not saved." if workspace.unsaved else ""
+    st.warning(f"This workspace was changed in another tab.{unsaved}", icon=":material/tab:")
+    with st.container(horizontal=True):
+        st.button(
+            "Load the other tab's version", on_click=st.session_state.pop, args=("workspace",)
+        )
+        st.button(
+            "Keep mine as a new workspace",
+            on_click=widgets.guarded(_switch),
+            args=(workspace, True),
+        )

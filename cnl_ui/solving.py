@@ -1,0 +1,165 @@
+"""Starting, watching and stopping a solve, and saying where the result stands."""
+
+from __future__ import annotations
+
+import time
+
+import streamlit as st
+
+import cnl_core as cnl
+from cnl_core._solve import METHODS, proof_in_words
+from cnl_core.solver.result import achieved_guarantee
+from cnl_core.tables.settings import OBJECTIVES
+from cnl_ui import text, widgets
+from cnl_ui.figures import solver as figures
+from cnl_ui.text import Units
+from cnl_ui.workspace import Workspace
+
+_QUICK = 0.7  # seconds; a solve this quick needs no progress display
+_METHOD_NAMES = {"auto": "Auto (fastest)", "milp": "Paper's MILP", "bisection": "Paper's bisection"}
+
+
+def controls(workspace: Workspace) -> None:
+    options, change = workspace.options, workspace.change
+    guarantee = options["guarantee"]
+    aim, proof, epsilon, method, limit, go = st.columns(
+        [1, 1, 1, 1.3, 1, 0.9], vertical_alignment="bottom"
+    )
+    widgets.bound(
+        aim.selectbox,
+        "Aim for most",
+        workspace.problem.settings["objective"],
+        lambda objective: change(workspace.problem.with_settings(objective=objective)),
+        options=OBJECTIVES,
+    )
+    widgets.bound(
+        proof.number_input,
+        "Guarantee (%)",
+        100.0 * guarantee,
+        lambda percent: change(guarantee=round(percent / 100, 12)),
+        min_value=50.0,
+        max_value=100.0,
+        step=0.1,
+        format="%.2f",
+        help="The plan is proved to earn at least this share of the best possible. 100 proves the best.",
+    )
+    widgets.bound(
+        epsilon.number_input,
+        "Accuracy ε",
+        (1 - guarantee) / (1 + guarantee),
+        lambda value: change(guarantee=max((1 - value) / (1 + value), 0.5)),
+        min_value=0.0,
+        max_value=1 / 3,
+        step=0.001,
+        format="%.5f",
+        help="The same setting in the paper's terms: guarantee = (1 − ε) / (1 + ε).",
+    )
+    widgets.bound(
+        method.selectbox,
+        "Method",
+        options["method"],
+        lambda name: change(method=name),
+        options=METHODS,
+        format_func=_METHOD_NAMES.get,
+    )
+    widgets.bound(
+        limit.number_input,
+        "Time limit (s)",
+        float(options["time_limit"]),
+        lambda seconds: change(time_limit=seconds),
+        min_value=1.0,
+        max_value=3600.0,
+        step=10.0,
+        format="%.0f",
+    )
+    go.button(
+        "Solve",
+        on_click=workspace.solve,
+        disabled=workspace.job is not None,
+        width="stretch",
+        icon=":material/play_arrow:",
+    )
+
+
+def current_plan(workspace: Workspace) -> cnl.Solution:
+    """The latest result, solving first if there is none. Ends the page if there is none to show."""
+    failure = workspace.failure and workspace.failure[0] == workspace.problem
+    if workspace.solution is None and workspace.job is None and not failure:
+        workspace.solve()
+    if workspace.job is not None:
+        workspace.collect(max(workspace.job.started + _QUICK - time.monotonic(), 0))
+        if workspace.job is None:
+            st.rerun()
+    with st.container():
+        if workspace.job is not None:
+            _watch(workspace)
+        elif workspace.failure and failure:
+            widgets.show_error(workspace.failure[1])
+            if isinstance(workspace.failure[1], cnl.InfeasibleError):
+                offer_relaxation(workspace)
+        if workspace.stale and workspace.job is None:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.warning(
+                    "This plan is stale: the inputs have changed since it was made.",
+                    icon=":material/update:",
+                )
+                st.button("Solve again", on_click=workspace.solve, type="primary")
+    if workspace.solution is None or workspace.job is not None:
+        st.stop()
+    return workspace.solution
+
+
+@st.fragment(run_every=0.5)
+def _watch(workspace: Workspace) -> None:
+    job = workspace.job
+    if job is None or job.done.is_set():
+        st.rerun()
+    steps, seconds = list(job.steps), time.monotonic() - job.started
+    state = "Looking for a first plan."
+    if steps and steps[-1].objective is not None:
+        state = proof_in_words(
+            "guaranteed", achieved_guarantee(steps[-1].objective, steps[-1].upper_bound)
+        )
+    st.progress(
+        min(seconds / job.time_limit, 1.0),
+        f"Solving for {seconds:.0f} s of at most {job.time_limit:.0f}. {state}",
+    )
+    st.button(
+        "Stop and keep the best plan",
+        on_click=job.cancel.set,
+        type="primary",
+        icon=":material/stop:",
+    )
+    if steps:
+        widgets.chart(figures.convergence(steps, Units.of(job.problem), until=seconds), key="live")
+
+
+def offer_relaxation(workspace: Workspace) -> None:
+    problem = workspace.problem
+    with st.spinner("Looking for the smallest change that works"):
+        relaxation = workspace.remember(
+            ("relaxation", problem), lambda: cnl.analysis.relax(problem, time_limit=8)
+        )
+    if relaxation is None:
+        return
+
+    def accept() -> None:
+        workspace.change(relaxation.problem)
+        workspace.solve()
+
+    st.write(
+        "The smallest change that works:"
+        if relaxation.smallest
+        else "The smallest working change found in the time:"
+    )
+    widgets.table(relaxation.changes)
+    st.button("Make this change and solve", on_click=widgets.guarded(accept), type="primary")
+
+
+def proof(solution: cnl.Solution) -> None:
+    units = Units.of(solution.outcome._problem)
+    words = proof_in_words(solution.status, solution.guarantee)
+    if solution.status != "optimal":
+        words += f" No range within your rules can beat {units.write(solution.upper_bound * units.shoppers)} of {units.objective}."
+    show = st.success if solution.status in ("optimal", "guaranteed") else st.warning
+    show(text.markdown(f"{words} Solved in {solution.seconds:.2f} s."), icon=":material/verified:")

@@ -1,0 +1,166 @@
+"""Workspaces in SQLite. Each write is one transaction, so a kill leaves the old state or the new."""
+
+from __future__ import annotations
+
+import json
+import os
+import secrets
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+# Step k takes the database from version k to k + 1. Released steps never change.
+_MIGRATIONS = (
+    (
+        "CREATE TABLE workspaces (id TEXT PRIMARY KEY, revision INTEGER NOT NULL, problem BLOB NOT NULL,"
+        " options TEXT NOT NULL, saved_at TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP)",
+        # The plan with an empty name is the workspace's latest result. The others are scenarios.
+        "CREATE TABLE plans (workspace TEXT NOT NULL REFERENCES workspaces, name TEXT NOT NULL,"
+        " problem BLOB NOT NULL, solution TEXT NOT NULL, PRIMARY KEY (workspace, name))",
+        "CREATE TABLE files (workspace TEXT NOT NULL REFERENCES workspaces, role TEXT NOT NULL,"
+        " name TEXT NOT NULL, data BLOB NOT NULL, PRIMARY KEY (workspace, role))",
+    ),
+)
+SCHEMA_VERSION = len(_MIGRATIONS)
+LATEST = ""
+
+
+class StoreError(Exception):
+    """The database cannot be used. The message is for the user."""
+
+
+class Conflict(Exception):
+    """Another tab saved first."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    revision: int
+    problem: bytes
+    options: dict[str, Any]
+
+
+def default_path() -> Path:
+    folder = os.environ.get("CNL_DATA_DIR") or platformdirs.user_data_dir(
+        "cnl-planner", appauthor=False
+    )
+    return Path(folder) / "workspaces.sqlite"
+
+
+class Store:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        with self._transaction(write=True) as db:
+            (version,) = db.execute("PRAGMA user_version").fetchone()
+            if version > SCHEMA_VERSION:
+                raise StoreError(
+                    "Your workspaces were saved by a later release. Upgrade the planner to open them."
+                )
+            for number, statements in enumerate(_MIGRATIONS[version:], version + 1):
+                for statement in statements:
+                    db.execute(statement)
+                db.execute(f"PRAGMA user_version = {number}")
+
+    @contextmanager
+    def _transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
+        try:
+            self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with closing(sqlite3.connect(self.path, timeout=20, isolation_level=None)) as db, db:
+                db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
+                yield db
+        except (sqlite3.Error, OSError) as error:
+            raise StoreError(
+                f"The workspace database cannot be used ({error}). Check the space and permissions of "
+                "the data folder, or set CNL_DATA_DIR to another."
+            ) from error
+
+    def create(self, problem: bytes, options: dict[str, Any], copy_of: str | None = None) -> str:
+        """A new workspace at revision 0. Its id is the only key to it."""
+        workspace = secrets.token_urlsafe(18)
+        with self._transaction(write=True) as db:
+            db.execute(
+                "INSERT INTO workspaces (id, revision, problem, options) VALUES (?, 0, ?, ?)",
+                (workspace, problem, json.dumps(options)),
+            )
+            db.execute(
+                "INSERT INTO plans SELECT ?, name, problem, solution FROM plans WHERE workspace = ? ORDER BY rowid",
+                (workspace, copy_of),
+            )
+            db.execute(
+                "INSERT INTO files SELECT ?, role, name, data FROM files WHERE workspace = ?",
+                (workspace, copy_of),
+            )
+        return workspace
+
+    def open(self, workspace: str) -> Saved | None:
+        row = self._one("SELECT revision, problem, options FROM workspaces WHERE id = ?", workspace)
+        return row and Saved(row[0], row[1], json.loads(row[2]))
+
+    def revision(self, workspace: str) -> int | None:
+        row = self._one("SELECT revision FROM workspaces WHERE id = ?", workspace)
+        return row and row[0]
+
+    def save(
+        self,
+        workspace: str,
+        revision: int,
+        problem: bytes,
+        options: dict[str, Any],
+        files: dict[str, tuple[str, bytes] | None],
+    ) -> int:
+        """Save over the given revision only, and return the next. A file of None is removed."""
+        with self._transaction(write=True) as db:
+            changed = db.execute(
+                "UPDATE workspaces SET revision = revision + 1, problem = ?, options = ?,"
+                " saved_at = CURRENT_TIMESTAMP WHERE id = ? AND revision = ?",
+                (problem, json.dumps(options), workspace, revision),
+            )
+            if not changed.rowcount:
+                raise Conflict
+            for role, file in files.items():
+                db.execute("DELETE FROM files WHERE workspace = ? AND role = ?", (workspace, role))
+                if file is not None:
+                    db.execute("INSERT INTO files VALUES (?, ?, ?, ?)", (workspace, role, *file))
+        return revision + 1
+
+    def file(self, workspace: str, role: str) -> tuple[str, bytes] | None:
+        return self._one(
+            "SELECT name, data FROM files WHERE workspace = ? AND role = ?", workspace, role
+        )
+
+    def add_plan(self, workspace: str, name: str, problem: bytes, solution: str) -> bool:
+        """False if a scenario already has this name. The latest result is simply replaced."""
+        clash = "REPLACE" if name == LATEST else "IGNORE"
+        with self._transaction(write=True) as db:
+            return bool(
+                db.execute(
+                    f"INSERT OR {clash} INTO plans VALUES (?, ?, ?, ?)",
+                    (workspace, name, problem, solution),
+                ).rowcount
+            )
+
+    def plan(self, workspace: str, name: str) -> tuple[bytes, str] | None:
+        return self._one(
+            "SELECT problem, solution FROM plans WHERE workspace = ? AND name = ?", workspace, name
+        )
+
+    def scenarios(self, workspace: str) -> list[str]:
+        with self._transaction() as db:
+            rows = db.execute(
+                "SELECT name FROM plans WHERE workspace = ? AND name != '' ORDER BY rowid",
+                (workspace,),
+            )
+            return [name for (name,) in rows]
+
+    def remove_plan(self, workspace: str, name: str) -> None:
+        with self._transaction(write=True) as db:
+            db.execute("DELETE FROM plans WHERE workspace = ? AND name = ?", (workspace, name))
+
+    def _one(self, query: str, *parameters: str) -> Any:
+        with self._transaction() as db:
+            return db.execute(query, parameters).fetchone()

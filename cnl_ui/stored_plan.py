@@ -1,0 +1,38 @@
+"""A solution as it is stored: its problem as a zip, and the rest as JSON."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from functools import lru_cache
+
+import numpy as np
+
+import cnl_core as cnl
+from cnl_core.solver.result import Grid, achieved_guarantee
+from cnl_core.tables.writing import write_zip
+
+_FIELDS = ("upper_bound", "status", "seconds", "method", "proved_by")
+
+
+def pack(solution: cnl.Solution) -> tuple[bytes, str]:
+    record = {name: getattr(solution, name) for name in _FIELDS} | {
+        "offered": solution.offered[["product", "price"]].to_dict("records"),
+        "steps": [asdict(step) for step in solution.steps],
+        "grid": {name: column.tolist() for name, column in vars(solution._grid).items()},
+    }
+    return write_zip(solution.outcome._problem.tables), json.dumps(record)
+
+
+@lru_cache(maxsize=32)
+def unpack(problem: bytes, stored: str) -> cnl.Solution:
+    record = json.loads(stored)
+    outcome = cnl.evaluate(cnl.load(problem), record["offered"])
+    return cnl.Solution(
+        objective=outcome.objective,
+        guarantee=achieved_guarantee(outcome.objective, record["upper_bound"]),
+        outcome=outcome,
+        steps=tuple(cnl.Progress(**step) for step in record["steps"]),
+        _grid=Grid(**{name: np.array(column) for name, column in record["grid"].items()}),
+        **{name: record[name] for name in _FIELDS},
+    )

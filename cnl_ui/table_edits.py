@@ -1,0 +1,60 @@
+"""Edits to one table that the others must follow."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import pandas as pd
+
+import cnl_core as cnl
+from cnl_core.analysis._edits import locks, rules_of
+from cnl_core.tables import values
+from cnl_core.tables.rule import rules_table
+from cnl_core.tables.schema import TABLES
+
+
+def blank_table(name: str) -> pd.DataFrame:
+    kinds = {"text": "str", "number": float, "flag": bool}
+    return pd.DataFrame({c.name: pd.Series(dtype=kinds[c.kind]) for c in TABLES[name]})
+
+
+def with_products(problem: cnl.Problem, products: pd.DataFrame) -> cnl.Problem:
+    """A removed product takes its memberships, weights and locks along. A renamed one keeps them."""
+    old, new = (
+        problem.products["product"].tolist(),
+        [values.text(name) for name in products["product"]],
+    )
+    gone, fresh = set(old) - set(new), set(new) - set(old)
+    renamed = (
+        {was: now for was, now in zip(old, new, strict=False) if was in gone and now in fresh}
+        if len(old) == len(new)
+        else {}
+    )
+    tables: dict[str, Any] = {"products": products}
+    if "like" in products:
+        tables["products"] = products.assign(like=products["like"].replace(renamed))
+    for name in {"memberships", "weights"} & problem._tables.keys() if gone else ():
+        table = problem._tables[name]
+        tables[name] = table[~table["product"].isin(gone - renamed.keys())].replace(
+            {"product": renamed}
+        )
+    if locked := {f"product={name}" for name in gone & locks(problem).keys()}:
+        tables["rules"] = rules_table(
+            [
+                rule
+                for rule in rules_of(problem)
+                if rule.where not in locked or not rule.rule.startswith("Locked")
+            ]
+        )
+    return with_nest_sources(problem, **tables)
+
+
+def with_nest_sources(problem: cnl.Problem, **tables: Any) -> cnl.Problem:
+    """Where nests come from attributes, those that no longer exist leave the nests table."""
+    nests = problem._tables.get("nests")
+    if nests is None or "memberships" in problem._tables:
+        return problem.replace(**tables)
+    if "attributes" not in tables and "attributes" not in problem._tables:
+        tables["attributes"] = {"attribute": list(problem._assembly.nesting.attributes)}
+    names = problem.replace(**tables | {"nests": None, "rules": None})._assembly.nesting.names
+    return problem.replace(**tables, nests=nests[[names.find(name) >= 0 for name in nests["nest"]]])
