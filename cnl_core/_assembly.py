@@ -151,6 +151,11 @@ def _current(products: pd.DataFrame, findings: Findings) -> Mask | None:
 
 
 def _require_weights(products: pd.DataFrame, unweighted: Ints, findings: Findings) -> None:
+    if has_values(products, "weight") and has_values(products, "units"):
+        findings.notice(
+            "products has both weight and units, so weight is taken as the preference weight. If it is "
+            "a physical weight, rename the column, and demand will come from units."
+        )
     if len(unweighted) == len(products) and not has_values(products, "weight"):
         message = "nothing says how well the products sell. Add a units column with the units sold, or a weight column."
         findings.fault("products", None, "units", message)
@@ -164,11 +169,6 @@ def _require_weights(products: pd.DataFrame, unweighted: Ints, findings: Finding
                 "weight",
                 "it is blank. Give a weight here, or in the weights table.",
             )
-    if has_values(products, "weight") and has_values(products, "units"):
-        findings.notice(
-            "products has both weight and units, so weight is taken as the preference weight. If it is "
-            "a physical weight, rename the column, and demand will come from units."
-        )
 
 
 def _costs(products: pd.DataFrame, settings: Settings, findings: Findings) -> Floats | None:

@@ -89,7 +89,7 @@ def _prices_and_weights(
 
 def _segments(rng: np.random.Generator, weight: Floats) -> dict[str, Any]:
     segments, products = weight.shape
-    share, names = rng.uniform(0, 1, segments), _names("S", segments)
+    share, names = rng.random(len(weight)), _names("S", segments)
     return {
         "segments": {"segment": names, "share": share / share.sum()},
         "weights": {

@@ -62,7 +62,7 @@ def lock_grid(workspace: Workspace, solution: cnl.Solution) -> None:
     if (table["decision"] == "reprice").any():
         columns.insert(2, "price_today")
     shown = table.filter(columns)
-    shown["decision"] = shown["decision"] + table["estimate"].map({True: " (estimate)", False: ""})
+    shown["decision"] = shown["decision"] + table["estimate"].map({True: " (est.)", False: ""})
 
     def frame() -> pd.DataFrame:
         locked = shown["product"].map(locks(workspace.problem))
@@ -88,8 +88,8 @@ def lock_grid(workspace: Workspace, solution: cnl.Solution) -> None:
         shown, Units.of(solution.outcome._problem), {"reason": "Why", "incremental_value": "Adds"}
     )
     config |= {
-        "lock_in": st.column_config.CheckboxColumn("Lock in"),
-        "lock_out": st.column_config.CheckboxColumn("Lock out"),
+        "lock_in": st.column_config.CheckboxColumn("Lock in", width=82),
+        "lock_out": st.column_config.CheckboxColumn("Lock out", width=90),
     }
     editor.edit(
         "locks",
@@ -101,7 +101,7 @@ def lock_grid(workspace: Workspace, solution: cnl.Solution) -> None:
     )
     st.caption(
         "Tick a lock, then solve again. Adds is the product's incremental value: what dropping it alone would "
-        "lose, or adding it alone would gain. An estimate has no sales in today's range."
+        "lose, or adding it alone would gain. Est. marks demand that is an estimate."
     )
 
 

@@ -34,6 +34,8 @@ PAGES = {
     "For analysts": {"method": ("Method", "function")},
 }
 _COOKIE = "cnl_workspace"
+# Streamlit's wide margins would cost a laptop a column of every table.
+_STYLE = "<style>[data-testid=stMainBlockContainer] {padding-inline: 2rem}</style>"
 _YEAR = 365 * 24 * 3600
 
 
@@ -118,7 +120,7 @@ def _sidebar(workspace: Workspace) -> None:
     assembly = workspace.problem._assembly
     with st.sidebar:
         st.caption(
-            f"**{text.markdown(workspace.options['source'])}**  \n{len(assembly.names):,} products, {len(assembly.rules.rules):,} rules"
+            f"**{text.markdown(workspace.options['source'])}**  \n{text.count(len(assembly.names), 'product')}, {text.count(len(assembly.rules.rules), 'rule')}"
         )
         with st.container(horizontal=True):
             st.button(
@@ -138,7 +140,9 @@ def _sidebar(workspace: Workspace) -> None:
                     args=(workspace, False),
                 )
         cookie = json.dumps(f"{_COOKIE}={workspace.id}; max-age={_YEAR}; path=/; SameSite=Strict")
-        st.html(f"<script>document.cookie = {cookie}</script>", unsafe_allow_javascript=True)
+        st.html(
+            _STYLE + f"<script>document.cookie = {cookie}</script>", unsafe_allow_javascript=True
+        )
 
 
 def _switch(workspace: Workspace, keep_changes: bool) -> None:

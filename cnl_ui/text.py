@@ -28,6 +28,10 @@ def chart(plain: object, most: int = 200) -> str:
     return html.escape(cut, quote=False).replace("%{", "%\u2060{")
 
 
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def percent_change(new: float, old: float) -> str:
     return f"{(new - old) / abs(old):+.1%}" if old else ""
 

@@ -130,7 +130,9 @@ def columns_for(
             else:
                 style = f"%,.{0 if (frame[name].dropna() % 1 == 0).all() else digits if measure == 'units' else max(digits, 2)}f"
         config[name] = (
-            st.column_config.NumberColumn(label, format=style)
+            st.column_config.NumberColumn(
+                label, format=style, step=0.001 if style == "percent" else None
+            )
             if style
             else st.column_config.Column(label)
         )

@@ -44,11 +44,14 @@ def fashion() -> cnl.Problem:
     products = pd.DataFrame(
         rows, columns=["product", "price", "cost", "units", "gender", "colour", "fabric", "width"]
     )
-    products["current"] = (products["colour"] != "Tan") | (rng.random(len(products)) < 0.25)
+    products["current"] = rng.random(len(products)) < np.where(
+        products["colour"] == "Tan", 0.4, 0.7
+    )
     new = ~products["current"]
     products["units"] = products["units"].where(~new)
-    products["like"] = products["product"].str.replace(" tan ", " black ").where(new, "")
-    products["like_multiplier"] = np.where(new, 0.6, np.nan)
+    in_black = products["product"].str.replace(" (tan|white) ", " black ", regex=True)
+    products["like"] = in_black.where(new & in_black.isin(products["product"][~new]), "")
+    products["like_multiplier"] = np.where(products["like"] != "", 0.6, np.nan)
     nests = {
         "Women": 0.8,
         "Men": 0.8,
@@ -63,10 +66,10 @@ def fashion() -> cnl.Problem:
         attributes={"attribute": ["gender", "colour", "fabric"], "importance": [40, 25, 35]},
         nests={"nest": list(nests), "dissimilarity": list(nests.values())},
         rules=[
-            {"rule": "Range size", "sum_of": "count", "max": 30},
-            {"rule": "Shelf space", "sum_of": "width", "max": 180},
-            {"rule": "Every colour", "sum_of": "count", "min": 6, "for_each": "colour"},
-            {"rule": "Enough wool", "sum_of": "count", "where": "nest=Wool", "min": 14},
+            {"rule": "Range size", "sum_of": "count", "max": products["current"].sum()},
+            {"rule": "Shelf space", "sum_of": "width", "max": products["width"][~new].sum()},
+            {"rule": "Every colour", "sum_of": "count", "min": 5, "for_each": "colour"},
+            {"rule": "Enough wool", "sum_of": "count", "where": "nest=Wool", "min": 12},
         ],
         settings={"no_purchase_share": 0.55, "currency": "€", "period": "season", "note": NOTE},
     )

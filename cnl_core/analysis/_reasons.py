@@ -73,9 +73,11 @@ def _blockers(outcome: Outcome) -> Ints:
 
 def _why_in(worth: float, leaving: float, rule: str, measure: str) -> str:
     if worth > 0:
-        return f"It adds {measure}: without it, {np.clip(leaving, 0, 1):.0%} of its sales would leave the store."
+        return (
+            f"It adds {measure}, and {np.clip(leaving, 0, 1):.0%} of its sales would leave with it."
+        )
     if rule:
-        return f"It adds no {measure}, but the rule {rule} keeps it in."
+        return f"It adds no {measure}, but the rule {rule} needs it."
     if worth == 0:
         return f"It makes no difference to {measure}."
     return f"Dropping it would raise {measure}: this plan is not quite the best."
@@ -83,11 +85,11 @@ def _why_in(worth: float, leaving: float, rule: str, measure: str) -> str:
 
 def _why_out(worth: float, payoff: float, sells: bool, rule: str, measure: str) -> str:
     if worth > 0 and rule:
-        return f"It would add {measure}, but not without breaking the rule {rule}."
+        return f"It would add {measure}, but break the rule {rule}."
     if worth > 0:
         return f"Adding it would raise {measure}: this plan is not quite the best."
     if not sells:
         return "It has no demand."
     if payoff < 0:
         return "It sells at a loss."
-    return f"It would take as much {measure} from other products as it brings, or more."
+    return f"It takes as much {measure} from others as it brings, or more."

@@ -74,7 +74,8 @@ def tune_levels(relaxation: Relaxation, prices: Prices, hurdle: Floats, level: F
         blocks = cells.blocks.max((value - shift[cells.band] * pull).max(axis=1))
         return relaxation.band_values(blocks, level + shift).max(axis=0)
 
-    shift, step = np.zeros_like(level), 0.25 * (np.abs(level) + 0.05)
+    shift: Floats = np.zeros(len(level))
+    step = 0.25 * (np.abs(level) + 0.05)
     for _ in range(9):
         shift = shift + step * np.sign(bound(shift - 1e-7) - bound(shift + 1e-7))
         step = step / 2

@@ -34,7 +34,7 @@ class Corners:
 
     value: Floats  # (ends, 3, cells)
     weight: Floats  # (ends, 3, cells): W / u of the response
-    taken: Floats  # (ends, 3, options - 1, open entries): how much of each offer it takes
+    taken: NDArray[Any]  # (ends, 3, options - 1, open entries): how much of each offer it takes
 
 
 def triangle(width: Floats, sigma: Floats) -> tuple[Floats, Floats]:

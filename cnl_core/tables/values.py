@@ -47,7 +47,9 @@ def text(cell: Any) -> str:
     if isinstance(cell, float | np.floating):
         if math.isnan(cell):
             return ""
-        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else repr(float(cell))
+        return (
+            str(int(cell)) if cell.is_integer() and abs(float(cell)) < 1e15 else repr(float(cell))
+        )
     if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
         return cell.date().isoformat()
     return str(cell).strip()
@@ -61,7 +63,7 @@ def key(name: object) -> str:
 def readings(cell: Any) -> dict[str, float]:
     """The number that a cell holds under each decimal mark that fits it. Empty if it is none."""
     if isinstance(cell, int | float | np.integer | np.floating) and not isinstance(cell, bool):
-        number = math.inf if abs(cell) > 1e308 else float(cell)
+        number = math.inf if isinstance(cell, int) and cell.bit_length() > 1000 else float(cell)
         return {".": number, ",": number}
     typed = text(cell).translate(_SPACES).removeprefix("'")
     bracketed = typed.startswith("(") and typed.endswith(")")

@@ -61,7 +61,7 @@ def nest_shares(outcome: cnl.Outcome) -> go.Figure:
     if len(rest := nests.iloc[_MOST_NESTS:]):
         rows.append((f"{len(rest)} other nests", rest["buy"].sum(), rest["leave"].sum()))
     if (outright := 1 - nests["share"].sum()) > 1e-9:
-        rows.append(("No nest", 0.0, outright))
+        rows.append(("Enter no nest", 0.0, outright))
     names, buy, leave = zip(*rows, strict=True)
     bars = [
         go.Bar(
@@ -122,7 +122,7 @@ def sankey(transfer: pd.DataFrame, units: Units) -> go.Figure:
         },
         valueformat=",.3r",
         valuesuffix=text.chart(f" units {units.per}"),
-        textfont={"shadow": "none"},
+        textfont={"shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"},
     )
     return figure([diagram], 460)
 

@@ -1,0 +1,203 @@
+"""The dashboard in headless Chromium."""
+
+import re
+
+import openpyxl
+import pandas as pd
+from playwright.sync_api import expect
+
+import cnl_core as cnl
+from benchmarks.browser import choose, go_to, settle, upload
+from cnl_core import _generators as families
+
+
+def button(page, name):
+    return page.get_by_role("button", name=re.compile(f"{name}$"))
+
+
+def metric(page, label):
+    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        button(page, name).click()
+    path = started.value.path()
+    return path.rename(path.with_name(started.value.suggested_filename))
+
+
+def bring(page, path):
+    go_to(page, "Products")
+    upload(page, path)
+    expect(page.get_by_text(re.compile(r"Loaded [\d,]+ products"))).to_be_visible()
+    settle(page)
+
+
+def edit_cell(page, row, x, typed):
+    """Grids are drawn on a canvas, so cells are found by position."""
+    page.get_by_test_id("stDataFrame").first.click(position={"x": x, "y": 33 * row + 49})
+    page.wait_for_timeout(300)
+    page.keyboard.press("Enter")
+    box = page.locator("#portal").locator("input, textarea")
+    box.fill(typed)
+    page.wait_for_timeout(200)
+    box.press("Enter")
+    page.wait_for_timeout(700)
+    settle(page)
+
+
+def test_a_deep_link_into_a_fresh_server(visit):
+    """This runs first, before any other page has been asked for."""
+    page = visit("/what_if")
+    expect(page.get_by_role("heading", name="What-if")).to_be_visible()
+    expect(page.get_by_test_id("stSidebarNav").get_by_text("For analysts")).to_be_visible()
+    expect(metric(page, "revenue")).to_contain_text("€")
+
+
+def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_path):
+    page = visit()
+    expect(page.get_by_text("Proved")).to_be_visible()
+    sheet.rename(columns={"price": "VK"}).to_csv(
+        tmp_path / "sheet.csv", index=False, sep=";", decimal=","
+    )
+    button(page, "Upload your own products").click()
+    expect(page.get_by_role("heading", name="Products")).to_be_visible()
+    settle(page)
+    upload(page, tmp_path / "sheet.csv")
+    expect(page.get_by_text("your workspace is as it was")).to_be_visible()
+    expect(page.get_by_text("48 products, 4 rules")).to_be_visible()
+    choose(page, "Price", "VK")
+    button(page, "Load with these columns").click()
+    expect(page.get_by_text("7 products, 0 rules")).to_be_visible()
+
+    go_to(page, "Rules")
+    page.get_by_label("how many").fill("2")
+    page.get_by_label("how many").press("Enter")
+    expect(page.get_by_text("at most 2 products")).to_be_visible()
+    button(page, "Add rule").click()
+    expect(page.get_by_text("7 products, 1 rule")).to_be_visible()
+
+    page.reload()
+    expect(page.get_by_role("listitem").filter(has_text="at most 2 products")).to_be_visible()
+    button(page, "Solve and see the plan").click()
+    expect(metric(page, "Products")).to_have_text("2")
+    best = cnl.solve(cnl.Problem(sheet, rules=[{"sum_of": "count", "max": 2}]), 1)
+    assert (
+        pd.read_csv(download(page, "CSV"))["product"].tolist() == best.offered["product"].tolist()
+    )
+    assert openpyxl.load_workbook(download(page, "Excel"))["Range"].max_row == 3
+
+    go_to(page, "What-if")
+    page.get_by_role("slider").first.press("ArrowRight")
+    expect(metric(page, "Products")).to_have_text("3")
+    page.get_by_label("Scenario name").fill("One more")
+    button(page, "Save as a scenario").click()
+    expect(page.get_by_text("Scenario saved")).to_be_visible()
+    go_to(page, "Review")
+    expect(page.get_by_text("leave the store.")).to_be_visible()
+    go_to(page, "What-if")
+    expect(metric(page, "Products")).to_have_text("3")
+
+    link = page.url.replace("what_if", "scenarios")
+    page.goto("about:blank")
+    server.kill()
+    server.start()
+    page.goto(link)
+    expect(page.locator(".js-plotly-plot").get_by_text("One more")).to_be_visible()
+    page.goto(server.url)
+    expect(page.get_by_text("7 products, 1 rule")).to_be_visible()
+
+
+def test_grid_edits_and_locks(visit, tmp_path):
+    (tmp_path / "p.csv").write_text("product,price,units\nA,10,50\nB,11,50\nC,1,50\n")
+    page = visit()
+    bring(page, tmp_path / "p.csv")
+    for row, price in enumerate(["21", "22", "-3"]):
+        edit_cell(page, row, 520, price)
+    expect(page.get_by_text("row 4, column price")).to_be_visible()
+    go_to(page, "Plan")
+    assert pd.read_csv(download(page, "CSV"))["price"].tolist() == [21, 22]
+
+    grid = page.get_by_test_id("stDataFrame").first
+    grid.scroll_into_view_if_needed()
+    grid.click(position={"x": 5, "y": 49})
+    page.wait_for_timeout(300)
+    for key in ("ArrowRight", "ArrowRight", "Space"):
+        page.keyboard.press(key, delay=150)
+    expect(page.get_by_text("This plan is stale")).to_be_visible()
+    button(page, "Solve again").click()
+    expect(metric(page, "Products")).to_have_text("3")
+
+
+def test_two_visitors_and_a_long_solve(visit, tmp_path):
+    cnl.save(families.assortment_family(10, 100, seed=0), tmp_path / "hard.zip")
+    first, second = visit(), visit()
+    assert first.url != second.url
+    bring(first, tmp_path / "hard.zip")
+    go_to(first, "Plan")
+    choose(first, "Method", "MILP")
+    button(first, "Solve").click()
+    expect(button(first, "Stop and keep the best plan")).to_be_visible()
+
+    go_to(second, "What-if")
+    second.get_by_role("slider").first.press("ArrowLeft")
+    expect(second.get_by_test_id("stMetricDelta").first).to_be_visible()
+    expect(second.get_by_text("48 products, 4 rules")).to_be_visible()
+
+    first.reload()
+    expect(first.locator(".js-plotly-plot").get_by_text("Proved ceiling")).to_be_visible()
+    button(first, "Stop and keep the best plan").click()
+    expect(first.get_by_text("Stopped early")).to_be_visible()
+    expect(metric(first, "Products")).not_to_have_text("0")
+
+
+def test_two_tabs_do_not_overwrite_each_other(visit, server):
+    first = visit()
+    second = visit(first.url.removeprefix(server.url))
+    choose(first, "Aim for most", "profit")
+    expect(first.get_by_text("This plan is stale")).to_be_visible()
+    choose(second, "Aim for most", "units")
+    expect(second.get_by_text("changed in another tab")).to_be_visible()
+    button(second, "Keep mine as a new workspace").click()
+    expect(second).not_to_have_url(first.url)
+    for page, aim in ((first, "profit"), (second, "units")):
+        page.reload()
+        expect(page.get_by_role("combobox", name="Aim for most")).to_have_value(aim)
+
+
+def test_names_stay_text(visit, sheet, tmp_path):
+    names = [
+        "=1+1",
+        "<b>x</b>",
+        "![a](b)",
+        "</script><img src=x>",
+        ":red[r] :smile: $x$",
+        "www.example.com",
+        "<a href='y'>z</a>",
+    ]
+    rules = [
+        {"rule": name, "kind": "never_stock", "where": f"product={name}"} for name in names[1:6]
+    ]
+    cnl.save(
+        cnl.Problem(sheet.assign(product=names, brand=names[1:4] * 2 + names[:1]), rules=rules),
+        tmp_path / "names.xlsx",
+    )
+    page = visit()
+    bring(page, tmp_path / "names.xlsx")
+    for title in ("Rules", "Plan", "Review", "Nests"):
+        go_to(page, title)
+        main = page.get_by_test_id("stMain")
+        expect(main.get_by_text("<b>x</b>").first).to_be_visible()
+        expect(main.locator("img, a[href], .katex")).to_have_count(0)
+        if title == "Rules":
+            assert all(name in main.inner_text().replace("\u2060", "") for name in names[1:6])
+    go_to(page, "Plan")
+    report = download(page, "Report")
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(report.as_uri())
+    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    for name in names:
+        expect(page.get_by_role("cell", name=name, exact=True).first).to_be_visible()
+    expect(page.locator("img, a[href]")).to_have_count(0)
+    assert requests == [report.as_uri()]
