@@ -160,15 +160,13 @@ def _require_weights(products: pd.DataFrame, unweighted: Ints, findings: Finding
         message = "nothing says how well the products sell. Add a units column with the units sold, or a weight column."
         findings.fault("products", None, "units", message)
         return
-    already = {(fault.row, (fault.column or "").casefold()) for fault in findings.faults}
     for row in products.index[unweighted]:
-        if (row, "weight") not in already:
-            findings.fault(
-                "products",
-                row,
-                "weight",
-                "it is blank. Give a weight here, or in the weights table.",
-            )
+        findings.fault(
+            "products",
+            row,
+            "weight",
+            "it is blank. Give a weight here, or in the weights table.",
+        )
 
 
 def _costs(products: pd.DataFrame, settings: Settings, findings: Findings) -> Floats | None:

@@ -42,7 +42,6 @@ _YEAR = 365 * 24 * 3600
 def run() -> None:
     st.set_page_config(page_icon=":material/checkroom:", layout="wide", initial_sidebar_state=230)
     chosen = _navigation()
-    st.session_state["entered"] = True
     try:
         workspace = _open()
         workspace.collect()
@@ -51,6 +50,7 @@ def run() -> None:
         with st.container():
             _other_tab(workspace)
             widgets.show_messages()
+        st.session_state["entered"] = True
         chosen.run()
     except widgets.EXPECTED as error:
         widgets.show_error(error)
@@ -63,7 +63,7 @@ def run() -> None:
 
 def page(title: str, purpose: str = "") -> Workspace:
     """The first call of every page."""
-    if "entered" not in st.session_state:
+    if not st.session_state.pop("entered", False):
         # A deep link into a fresh server runs the page without app.py.
         run()
         st.stop()
@@ -78,12 +78,22 @@ def _navigation() -> st.Page:
     groups = {
         group: [
             st.Page(
-                f"pages/{name}.py", title=title, icon=f":material/{icon}:", default=name == "plan"
+                f"pages/{name}.py",
+                title=title,
+                icon=f":material/{icon}:",
+                url_path="home" if name == "plan" else name,
+                default=name == "plan",
             )
             for name, (title, icon) in pages.items()
         ]
         for group, pages in PAGES.items()
     }
+
+    # The first page lives at the root, and /plan should lead there too.
+    def to_plan() -> None:
+        st.switch_page("pages/plan.py", query_params=st.query_params.to_dict())
+
+    groups["Decide"].append(st.Page(to_plan, url_path="plan", visibility="hidden"))
     return st.navigation(groups, expanded=True)
 
 

@@ -75,7 +75,6 @@ def controls(workspace: Workspace) -> None:
     go.button(
         "Solve",
         on_click=workspace.solve,
-        disabled=workspace.job is not None,
         width="stretch",
         icon=":material/play_arrow:",
     )
@@ -83,19 +82,16 @@ def controls(workspace: Workspace) -> None:
 
 def current_plan(workspace: Workspace) -> cnl.Solution:
     """The latest result, solving first if there is none. Ends the page if there is none to show."""
-    failure = workspace.failure and workspace.failure[0] == workspace.problem
-    if workspace.solution is None and workspace.job is None and not failure:
+    if workspace.solution is None and workspace.job is None and workspace.error is None:
         workspace.solve()
     if workspace.job is not None:
         workspace.collect(max(workspace.job.started + _QUICK - time.monotonic(), 0))
-        if workspace.job is None:
-            st.rerun()
     with st.container():
         if workspace.job is not None:
             _watch(workspace)
-        elif workspace.failure and failure:
-            widgets.show_error(workspace.failure[1])
-            if isinstance(workspace.failure[1], cnl.InfeasibleError):
+        elif workspace.error is not None:
+            widgets.show_error(workspace.error)
+            if isinstance(workspace.error, cnl.InfeasibleError):
                 offer_relaxation(workspace)
         if workspace.stale and workspace.job is None:
             with st.container(horizontal=True, vertical_alignment="center"):

@@ -45,6 +45,20 @@ _PRODUCT_COLUMNS = {
     "current": "In today's range",
     "weight": "Preference weight (analysts)",
 }
+_ENCODINGS = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp932": "Japanese",
+    "gbk": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+}
 TABLE_TYPES = ["csv", "tsv", "txt", "xlsx", "zip"]
 
 
@@ -56,6 +70,7 @@ def products_upload(workspace: Workspace) -> None:
             # A new key empties the box, so that the mended file can be dropped straight in.
             st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
             st.session_state["pending"] = _as_one(uploads)
+            st.session_state.pop("encoding", None)
             _try(workspace, None)
 
     st.file_uploader(
@@ -80,7 +95,23 @@ def pending_upload(workspace: Workspace) -> None:
     (name, data), error = st.session_state["pending"], st.session_state.get("upload error")
     if error is not None:
         widgets.show_error(error, f"{name} was not loaded, and your workspace is as it was.")
-    headings = workspace.remember(("headings", data), lambda: headings_of(data, "products"))
+    if "encoding" in st.session_state or "name the encoding" in str(error) + str(
+        st.session_state.get("upload notices")
+    ):
+        st.selectbox(
+            "The file's encoding",
+            _ENCODINGS,
+            None,
+            _ENCODINGS.__getitem__,
+            key="encoding",
+            on_change=widgets.guarded(_try),
+            args=(workspace, None),
+            width=360,
+        )
+    encoding = st.session_state.get("encoding")
+    headings = workspace.remember(
+        ("headings", data, encoding), lambda: headings_of(data, "products", encoding)
+    )
     if headings:
         with st.expander("Tell the planner what your columns are", expanded=error is not None):
             columns = mapping_form("products", headings, _PRODUCT_COLUMNS)
@@ -89,9 +120,9 @@ def pending_upload(workspace: Workspace) -> None:
                 st.rerun()
 
 
-def headings_of(data: bytes, table: str) -> list[str]:
+def headings_of(data: bytes, table: str, encoding: str | None = None) -> list[str]:
     try:
-        return list(read_tables(data, Findings(), main=table)[table].columns)
+        return list(read_tables(data, Findings(), encoding, main=table)[table].columns)
     except cnl.InputError:
         return []
 
@@ -129,7 +160,7 @@ def mapping_form(
 def _try(workspace: Workspace, columns: dict[str, str] | None) -> None:
     name, data = st.session_state["pending"]
     try:
-        problem = cnl.load(data, columns=columns)
+        problem = cnl.load(data, columns=columns, encoding=st.session_state.get("encoding"))
         notices = problem.notices
         if st.session_state.get("keep rules") and problem._tables.keys() == {"products"}:
             problem = table_edits.with_products(workspace.problem, problem.products).with_settings(

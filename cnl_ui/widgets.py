@@ -145,6 +145,8 @@ def table(
     labels: Mapping[str, str] | None = None,
     **options: Any,
 ) -> None:
+    # The grid would cut digits off, not round them.
+    frame = frame.round({name: 3 for name in frame.columns if name in _PERCENT})
     st.dataframe(
         frame,
         hide_index=True,

@@ -34,7 +34,7 @@ class Workspace:
         self.job = solve_job.running(identity)
         latest = store.plan(identity, LATEST)
         self.solution = stored_plan.unpack(*latest) if latest else None
-        self.failure: tuple[cnl.Problem, Exception] | None = None  # of the last solve
+        self._failure: tuple[cnl.Problem, Exception] | None = None  # of the last solve
         self.unsaved = False
         self.undo_stack: list[tuple[cnl.Problem, dict[str, Any]]] = []
         self._files: dict[str, File | None] = {}
@@ -72,6 +72,11 @@ class Workspace:
     @property
     def stale(self) -> bool:
         return self.solution is not None and self.solution.outcome._problem != self.problem
+
+    @property
+    def error(self) -> Exception | None:
+        """Why the last solve gave no plan, as long as the problem is the same."""
+        return self._failure[1] if self._failure and self._failure[0] == self.problem else None
 
     def change(self, problem: cnl.Problem | None = None, **options: Any) -> None:
         if problem is not None and problem != self.problem:
@@ -131,7 +136,7 @@ class Workspace:
                 self.store.add_plan(identity, LATEST, *stored_plan.pack(solution))
 
         start = None if self.solution is None else self.solution.offered
-        self.failure = None
+        self._failure = None
         self.job = SolveJob(identity, self.problem, options | {"start": start}, keep)
 
     def collect(self, wait: float = 0.0) -> None:
@@ -139,7 +144,7 @@ class Workspace:
         job = self.job
         if job is not None and job.done.wait(wait):
             self.solution, self.job = job.solution or self.solution, None
-            self.failure = None if job.error is None else (job.problem, job.error)
+            self._failure = None if job.error is None else (job.problem, job.error)
 
     def add_scenario(self, name: str, solution: cnl.Solution) -> None:
         if not name.strip():

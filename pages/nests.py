@@ -25,6 +25,10 @@ if len(products) > graph.MOST_PRODUCTS:
     memberships = memberships[
         memberships["product"].isin(products.sample(graph.MOST_PRODUCTS, random_state=0))
     ]
+if len(products) > graph.LINKED_PRODUCTS:
+    st.caption(
+        "Each product is drawn by its main nest, and lines join the nests that share most. Point at a product to see all of its nests."
+    )
 if memberships.empty:
     st.info("This nest has no products.")
 else:

@@ -41,7 +41,9 @@ def _parse(spelling: str, day_first: bool) -> str | None:
         day_first = day_first and bool(_SHORT.match(spelling))
         # With two defaults, a missing year shows itself.
         first, second = (
-            parser.parse(spelling, datetime.datetime(year, 1, 1), dayfirst=day_first, ignoretz=True)
+            parser.parse(
+                spelling, default=datetime.datetime(year, 1, 1), dayfirst=day_first, ignoretz=True
+            )
             for year in (2000, 2004)
         )
     except (ValueError, ArithmeticError):

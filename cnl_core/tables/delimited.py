@@ -8,7 +8,6 @@ import io
 import itertools
 import re
 
-import charset_normalizer
 import pandas as pd
 
 from cnl_core.tables import grid, limits, values
@@ -21,7 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 # A spreadsheet would run such text as a formula. A leading apostrophe stops that.
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -104,23 +103,26 @@ def _decode(table: str, data: bytes, encoding: str | None, findings: Findings) -
 
 
 def _from_code_page(table: str, data: bytes, findings: Findings) -> str:
-    """A code page leaves no mark, so the guess is always told."""
-    sample, encoding = data[:200_000], "cp1252"
-    # Western text has its accents one or two at a time. Other scripts come in runs.
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if sum(len(run) for run in runs if len(run) > 2) > sum(map(len, runs)) / 2:
-        guess = charset_normalizer.from_bytes(b" ".join(runs), cp_isolation=_OTHER_SCRIPTS).best()
-        encoding = guess.encoding if guess else encoding
-    try:
-        content = data.decode(encoding)
-    except UnicodeError:
-        message = (
-            "the text's encoding could not be told. Save it as CSV UTF-8, or name the encoding."
+    """A code page leaves no mark. Western text is assumed, and told. Anything else is asked for."""
+    mostly = data.decode("utf-8", "replace")
+    strays = mostly.count("\ufffd")
+    if len(_NOT_ASCII.findall(mostly)) > 2 * strays:
+        row = mostly.count("\n", 0, mostly.index("\ufffd")) + 1
+        raise refusal(
+            table, "the file is UTF-8, but this row is in another encoding. Type it again.", row=row
         )
-        raise refusal(table, message) from None
+    # Western text has its accents one or two at a time. Other scripts come in runs.
+    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data[:200_000])]
+    content = data.decode("cp1252", "replace")
+    if 2 * sum(run for run in runs if run > 2) > sum(runs) or "\ufffd" in content:
+        raise refusal(
+            table,
+            "the file is not UTF-8, and its encoding cannot be told from its text. Save it as CSV "
+            "UTF-8, or name the encoding, such as cp1251 for Cyrillic.",
+        )
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", content)
     findings.notice(
-        f"{table}: the file is not UTF-8, so it was read as {encoding}. If {quoted(word and word[0])} "
-        "looks wrong, save it as CSV UTF-8, or name the encoding."
+        f"{table}: the file is not UTF-8, so it was read as Western European (cp1252). If "
+        f"{quoted(word and word[0])} looks wrong, save it as CSV UTF-8, or name the encoding."
     )
     return content

@@ -17,10 +17,16 @@ class Findings:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
         self.notices: list[str] = []
+        self._cells: set[tuple[str, Any, str]] = set()
         self._count = 0
         self._suggested = 0
 
     def fault(self, table: str, row: Any, column: str | None, message: str) -> None:
+        # A cell that could not be read would otherwise be reported again as blank.
+        cell = (table, row, (column or "").casefold())
+        if row is not None and cell in self._cells:
+            return
+        self._cells.add(cell)
         self._count += 1
         if self._count <= _KEPT:
             self.faults.append(Fault(table, None if row is None else int(row), column, message))

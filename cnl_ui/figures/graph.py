@@ -1,4 +1,4 @@
-"""The graph of products and the nests that they belong to."""
+"""The graph of products and the nests that they belong to, in a layout that suits its size."""
 
 from __future__ import annotations
 
@@ -7,129 +7,180 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from cnl_core.solver.model import Floats
 from cnl_ui import text
 from cnl_ui.figures.theme import BLUE, GREY, INK, ORANGE, figure
 
-MOST_PRODUCTS = 1200
-_NAMED_PRODUCTS, _NAMED_NESTS, _SPRUNG_PRODUCTS = 30, 60, 120
+MOST_PRODUCTS = 2000
+LISTED_PRODUCTS = 50  # up to here, a list with every name
+LINKED_PRODUCTS = 150  # up to here, a line for every membership
+_NAMED_NESTS = 60
+_MOST_BUNDLES = 120
+_GOLDEN_ANGLE = 2.39996
 
 
 def membership_graph(memberships: pd.DataFrame, offered: set[str]) -> go.Figure:
     product, products = pd.factorize(memberships["product"])
     nest, nests = pd.factorize(memberships["nest"])
-    allocation, count = memberships["allocation"].to_numpy(), len(products)
-    at_product, at_nest = _layout(product, nest, allocation)
-    traces = []
-    opacity = float(np.clip(6 / np.sqrt(len(product)), 0.07, 0.6))
-    for low, high, width, name in (
-        (0, 0.3, 0.6, "Allocation under 30%"),
-        (0.3, 0.6, 1.5, "30 to 60%"),
-        (0.6, 2, 3, "Over 60%"),
-    ):
-        edges = (allocation >= low) & (allocation < high)
-        ends = np.stack(
-            [at_product[product[edges]], at_nest[nest[edges]], np.full((edges.sum(), 2), np.nan)],
-            axis=1,
-        ).reshape(-1, 2)
-        line = {"width": width, "color": f"rgba(110,125,140,{opacity:.2f})"}
-        traces.append(
-            go.Scatter(
-                x=ends[:, 0], y=ends[:, 1], mode="lines", line=line, name=name, hoverinfo="skip"
-            )
-        )
-    shares = (
-        (memberships["nest"].map(text.chart) + memberships["allocation"].map(" {:.0%}".format))
-        .groupby(product)
-        .agg("<br>".join)
-    )
-    carried = products.isin(offered)
+    weights = np.zeros((len(products), len(nests)))
+    weights[product, nest] = memberships["allocation"]
+    as_list, linked = len(products) <= LISTED_PRODUCTS, len(products) <= LINKED_PRODUCTS
+    at_product, at_nest = (_columns if as_list else _between_nests if linked else _clouds)(weights)
+    if linked:
+        names = ("Allocation under 30%", "30 to 60%", "Over 60%")
+        traces = _lines(at_product[product], at_nest[nest], weights[product, nest], names)
+    else:
+        traces = _bundles(weights, at_nest)
+
+    shares = memberships["nest"].map(text.chart) + memberships["allocation"].map(" {:.0%}".format)
+    hover = np.array([f"<b>{text.chart(name)}</b>" for name in products], object)
+    np.add.at(hover, product, ("<br>" + shares).to_numpy(object))
+    carried, size = products.isin(offered), 10 if linked else 6 if len(products) < 1200 else 4
     for chosen, name, marker in (
-        (~carried, "Not in the plan", {"color": GREY, "symbol": "circle-open"}),
+        (~carried, "Not in the plan", {"color": "white", "line": {"color": GREY, "width": 1}}),
         (carried, "In the plan", {"color": BLUE}),
     ):
+        labels = [text.chart(label, 44) + " " for label in products[chosen]] if as_list else None
         traces.append(
             go.Scatter(
                 x=at_product[chosen, 0],
                 y=at_product[chosen, 1],
                 name=name,
-                mode="markers+text" if count <= _NAMED_PRODUCTS else "markers",
-                text=[text.chart(label, 28) for label in products[chosen]],
-                textposition="bottom center",
-                textfont={"size": 11},
-                hovertext=[
-                    f"<b>{text.chart(label)}</b><br>{own}"
-                    for label, own in zip(products[chosen], shares[chosen], strict=True)
-                ],
+                mode="markers+text",
+                text=labels,
+                textposition="middle left",
+                hovertext=hover[chosen],
                 hoverinfo="text",
-                marker=marker
-                | {"size": 11 if count <= _SPRUNG_PRODUCTS else 7 if count <= 400 else 5},
+                marker=marker | {"size": size},
             )
         )
-    sizes = np.bincount(nest)
-    named = np.argsort(np.argsort(-sizes, kind="stable")) < _NAMED_NESTS
-    side = [
-        ("top" if y > 0.5 else "bottom" if y < -0.5 else "middle")
-        + (" right" if x > 0.05 else " left" if x < -0.05 else " center")
-        for x, y in at_nest
-    ]
-    traces.append(
-        go.Scatter(
-            x=at_nest[:, 0],
-            y=at_nest[:, 1],
-            name="Nest",
-            mode="markers+text",
-            cliponaxis=False,
-            textposition=side,
-            text=[
-                f"<b>{text.chart(label, 26)}</b>" if shown else ""
-                for label, shown in zip(nests, named, strict=True)
-            ],
-            hovertext=[
-                f"{text.chart(label)}: {size:,} products"
-                for label, size in zip(nests, sizes, strict=True)
-            ],
-            hoverinfo="text",
-            marker={
-                "color": ORANGE,
-                "symbol": "square",
-                "size": 10 + 10 * np.sqrt(sizes / sizes.max()),
-                "line": {"color": INK, "width": 1},
-                "opacity": 1,
-            },
-        )
+    traces.append(_nests(nests, at_nest, np.bincount(nest), as_list))
+    height = (
+        max(70 + 18 * len(products), 70 + 20 * min(len(nests), _NAMED_NESTS), 260)
+        if as_list
+        else 600
     )
+    x_range, y_range = ([-2, 1.8], [-1.05, 1.05]) if as_list else ([-1.35, 1.35], [-1.2, 1.2])
     return figure(
         traces,
-        540,
-        xaxis={"visible": False, "range": [-1.45, 1.45]},
-        yaxis={"visible": False, "range": [-1.25, 1.25]},
+        height,
+        xaxis={"visible": False, "range": x_range},
+        yaxis={"visible": False, "range": y_range},
     )
 
 
-def _layout(
-    product: np.ndarray, nest: np.ndarray, allocation: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Nests on a ring, next to those they share most with. Products lie between their nests."""
-    products, nests = product.max() + 1, nest.max() + 1
-    weights = np.zeros((products, nests))
-    weights[product, nest] = allocation
+def _nests(names: pd.Index, places: Floats, sizes: np.ndarray, as_list: bool) -> go.Scatter:
+    named = np.argsort(np.argsort(-sizes, kind="stable")) < _NAMED_NESTS
+    sides = [
+        ("top" if y > 0.6 else "bottom" if y < -0.6 else "middle")
+        + (" right" if x > 0.15 else " left" if x < -0.15 else " center")
+        for x, y in places
+    ]
+    return go.Scatter(
+        x=places[:, 0],
+        y=places[:, 1],
+        name="Nest",
+        mode="markers+text",
+        cliponaxis=False,
+        textposition="middle right" if as_list else sides,
+        text=[
+            f"<b> {text.chart(name, 26)} </b>" if shown else ""
+            for name, shown in zip(names, named, strict=True)
+        ],
+        hovertext=[
+            f"{text.chart(name)}: {size:,} products"
+            for name, size in zip(names, sizes, strict=True)
+        ],
+        hoverinfo="text",
+        marker={
+            "color": ORANGE,
+            "symbol": "square",
+            "size": 8 + 10 * np.sqrt(sizes / sizes.max()),
+            "line": {"color": INK, "width": 1},
+            "opacity": 1,
+        },
+    )
+
+
+def _lines(
+    starts: Floats, ends: Floats, strength: Floats, names: tuple[str, str, str]
+) -> list[go.Scatter]:
+    traces = []
+    for grade, (name, width) in enumerate(zip(names, (0.7, 1.6, 3), strict=True)):
+        edges = np.digitize(strength, [0.3, 0.6]) == grade
+        points = np.stack([starts[edges], ends[edges], np.nan * ends[edges]], axis=1).reshape(-1, 2)
+        line = {"width": width, "color": "rgba(110,125,140,0.3)"}
+        traces.append(
+            go.Scatter(
+                x=points[:, 0], y=points[:, 1], mode="lines", line=line, name=name, hoverinfo="skip"
+            )
+        )
+    return traces
+
+
+def _bundles(weights: Floats, at_nest: Floats) -> list[go.Scatter]:
+    """One line for all the products that two nests share, weighted by their allocations."""
+    shared = np.triu(weights.T @ weights, 1)
+    first, second = np.nonzero(shared)
+    top = np.argsort(-shared[first, second], kind="stable")[:_MOST_BUNDLES]
+    strength = shared[first, second][top] / (shared.max() or 1)
+    return _lines(
+        at_nest[first[top]],
+        at_nest[second[top]],
+        strength,
+        ("Nests that share a little", "some", "a lot"),
+    )
+
+
+def _columns(weights: Floats) -> tuple[Floats, Floats]:
+    """Products on the left and nests on the right, each near the middle of its neighbours."""
+    products, nests = weights.shape
+    rank = np.arange(nests)
+    for _ in range(5):
+        order = np.argsort(weights @ rank, kind="stable")
+        rank = np.argsort(
+            np.argsort(np.argsort(order) @ weights / weights.sum(axis=0), kind="stable")
+        )
+    layers = {0: order.tolist(), 1: (products + np.argsort(rank)).tolist()}
+    layout = nx.multipartite_layout(nx.empty_graph(products + nests), subset_key=layers)
+    places = np.array([layout[node] for node in range(products + nests)])
+    left, right = (
+        -column[:, 1] / (np.abs(column[:, 1]).max() or 1)
+        for column in (places[:products], places[products:])
+    )
+    return np.column_stack([np.full(products, -0.9), left]), np.column_stack(
+        [np.ones(nests), 0.9 * right]
+    )
+
+
+def _ring(weights: Floats) -> Floats:
+    """Nests on a ring, next to those that they share most with."""
+    nests = weights.shape[1]
     shared = nx.from_numpy_array(weights.T @ weights * (1 - np.eye(nests)))
     sprung = nx.spring_layout(shared, seed=0) if nests < 400 else nx.circular_layout(shared)
     ring = nx.circular_layout(sorted(shared, key=lambda node: np.arctan2(*sprung[node])))
-    at_nest = np.array([ring[node] for node in range(nests)])
-    # Products with the same nests would hide each other, so they fan out like a sunflower's seeds.
-    centre = 0.8 * weights @ at_nest
-    rank = pd.DataFrame(centre.round(1)).groupby([0, 1]).cumcount().to_numpy()
-    spacing = min(0.09, 0.5 / np.sqrt(products)) if nests > 1 else 1 / np.sqrt(products + 1)
-    at_product = centre + (spacing * np.sqrt(rank + 0.5))[:, None] * np.column_stack(
-        [np.cos(2.4 * rank), np.sin(2.4 * rank)]
+    return np.array([ring[node] for node in range(nests)])
+
+
+def _fan_out(centres: Floats, spacing: float) -> Floats:
+    """Products at the same place would hide each other, so they spread like a sunflower's seeds."""
+    rank = pd.DataFrame(centres.round(2)).groupby([0, 1]).cumcount().to_numpy()
+    angle = _GOLDEN_ANGLE * rank
+    return centres + (spacing * np.sqrt(rank + 0.5))[:, None] * np.column_stack(
+        [0.6 * np.cos(angle), np.sin(angle)]
     )
-    if products <= _SPRUNG_PRODUCTS and nests > 1:
-        graph = nx.Graph()
-        graph.add_weighted_edges_from(zip(product + nests, nest, allocation, strict=True))
-        start = dict(enumerate(np.vstack([at_nest, at_product])))
-        relaxed = nx.spring_layout(
-            graph, pos=start, fixed=range(nests), k=1.1 / np.sqrt(products), iterations=40, seed=0
-        )
-        at_product = np.array([relaxed[node + nests] for node in range(products)]).clip(-1.15, 1.15)
-    return at_product, at_nest
+
+
+def _between_nests(weights: Floats) -> tuple[Floats, Floats]:
+    at_nest = _ring(weights)
+    return _fan_out(0.78 * weights @ at_nest, 0.035 if len(at_nest) > 1 else 0.08), at_nest
+
+
+def _clouds(weights: Floats) -> tuple[Floats, Floats]:
+    """Each product gathers inside the ring, by its main nest: the smallest, if they are equal."""
+    at_nest = _ring(weights)
+    home = (weights.round(6) - 1e-12 * np.count_nonzero(weights, axis=0)).argmax(axis=1)
+    radius = min(0.22, 3.2 / len(at_nest)) if len(at_nest) > 1 else 1.0
+    return _fan_out(
+        (0.94 - radius) * at_nest[home], radius / np.sqrt(np.bincount(home).max())
+    ), at_nest

@@ -96,7 +96,7 @@ def sankey(transfer: pd.DataFrame, units: Units) -> go.Figure:
         named["to"].map({name: first + k for k, name in enumerate(targets)}).reindex(flows.index)
     )
     others, leaves = first + len(targets), first + len(targets) + 1
-    target = target.fillna((flows["kind"] == "leaves") + others)
+    target = target.astype(float).fillna((flows["kind"] == "leaves") + others)
     links = flows["units"].groupby([source.astype(int), target.astype(int)]).sum()
     ends = links.index.get_level_values(1)
     labels = [

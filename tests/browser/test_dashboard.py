@@ -35,10 +35,13 @@ def bring(page, path):
 
 def edit_cell(page, row, x, typed):
     """Grids are drawn on a canvas, so cells are found by position."""
-    page.get_by_test_id("stDataFrame").first.click(position={"x": x, "y": 33 * row + 49})
-    page.wait_for_timeout(300)
-    page.keyboard.press("Enter")
-    box = page.locator("#portal").locator("input, textarea")
+    box = page.locator(".gdg-clip-region").locator("input, textarea")
+    # One click selects a cell and the next opens it.
+    for _ in range(5):
+        page.get_by_test_id("stDataFrame").first.click(position={"x": x, "y": 33 * row + 49})
+        page.wait_for_timeout(500)
+        if box.count():
+            break
     box.fill(typed)
     page.wait_for_timeout(200)
     box.press("Enter")
@@ -140,7 +143,7 @@ def test_two_visitors_and_a_long_solve(visit, tmp_path):
     expect(button(first, "Stop and keep the best plan")).to_be_visible()
 
     go_to(second, "What-if")
-    second.get_by_role("slider").first.press("ArrowLeft")
+    second.get_by_role("slider", name="Prices").press("ArrowLeft")
     expect(second.get_by_test_id("stMetricDelta").first).to_be_visible()
     expect(second.get_by_text("48 products, 4 rules")).to_be_visible()
 

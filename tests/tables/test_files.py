@@ -93,6 +93,15 @@ def test_a_guessed_code_page_is_told_and_can_be_named():
     assert load(data, encoding="cp1250").products["product"][0] == "Łódź"
 
 
+def test_an_encoding_that_cannot_be_told_is_asked_for():
+    data = "product,price,units\nМолоко,5,1\n".encode("cp1251")
+    with pytest.raises(cnl.InputError, match="name the encoding"):
+        load(data)
+    assert load(data, encoding="cp1251").products["product"][0] == "Молоко"
+    with pytest.raises(cnl.InputError, match="row 6.*another encoding"):
+        load(CLEAN.encode() + "Crème,1,1,yes,x\n".encode("cp1252"))
+
+
 def test_unusual_headings_can_be_mapped():
     odd = CLEAN.replace("product,price", "Art.-Nr.,VK")
     with pytest.raises(cnl.InputError, match="column product: this column is missing"):
