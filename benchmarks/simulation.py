@@ -1,9 +1,11 @@
-"""Synthetic sales from a known cross-nested logit, to check that a fit recovers it."""
+"""Synthetic sales: a history from a known cross-nested logit, and a plain sheet."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
+
+import cnl_core as cnl
 
 PRICE_COEFFICIENT = -0.8
 PROMOTION_COEFFICIENT = 0.4
@@ -45,3 +47,27 @@ def simulate_history(
     for name, group in groups.items():
         table[name] = np.char.add(name[0].upper() + name[1], group[product].astype(str))
     return pd.DataFrame(table), truth
+
+
+def sales_sheet(products: int, seed: int = 0) -> cnl.Problem:
+    """A synthetic sheet with three attributes, a cap on range size and a shelf rule."""
+    rng = np.random.default_rng(seed)
+    price = rng.lognormal(1.5, 0.4, products).round(2)
+    table = {
+        "product": [f"Item {k}" for k in range(products)],
+        "price": price,
+        "cost": (price * rng.uniform(0.55, 0.75, products)).round(2),
+    }
+    table |= {
+        "units": np.ceil(rng.lognormal(4, 1.2, products)),
+        "width": rng.uniform(1, 5, products).round(1),
+    }
+    for name, count in (("brand", min(8 + products // 100, 100)), ("style", 6), ("size", 4)):
+        table[name] = np.char.add(name, rng.integers(count, size=products).astype(str))
+    rules = [
+        {"rule": "Range size", "sum_of": "count", "max": products // 4},
+        {"rule": "Shelf space", "sum_of": "width", "max": 0.65 * products},
+    ]
+    return cnl.Problem(
+        table, rules=rules, settings={"objective": "profit", "no_purchase_share": 0.5}
+    )

@@ -71,4 +71,5 @@ class Units:
 
 def decimals(size: float) -> int:
     size = abs(size)
-    return 0 if size >= 100 or size == 0 else 2 if size >= 0.5 else 4
+    # Figures per shopper are small, and plans differ only in their later digits.
+    return 0 if size >= 100 or size == 0 else 2 if size >= 10 else 3 if size >= 1 else 4

@@ -199,3 +199,9 @@ def test_public_mixed_logit_bounds(public_data):
         mixed_logit_problems(public_data / "mixed-logit"), 5
     ):
         assert cnl.solve(problem, 0.9).upper_bound >= best_known * (1 - 1e-8)
+
+
+def test_rounding_is_forgiven_but_a_huge_amount_hides_no_breach():
+    products = {"product": list("ABCD"), "price": 1, "weight": 1, "width": [0.1, 0.2, 0.3, 1e9]}
+    problem = cnl.Problem(products, rules=[{"sum_of": "width", "max": 0.3}])
+    assert cnl.solve(problem, 1).offered["product"].tolist() == ["A", "B"]

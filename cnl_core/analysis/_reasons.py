@@ -9,7 +9,7 @@ import pandas as pd
 
 from cnl_core._outcome import Outcome
 from cnl_core.analysis._common import Plan, flip_gains, outcome_of, volume
-from cnl_core.solver.model import RULE_TOLERANCE, Ints
+from cnl_core.solver.model import Ints
 from cnl_core.tables.findings import quoted
 
 
@@ -61,7 +61,7 @@ def _blockers(outcome: Outcome) -> Ints:
     after = (model.rules @ plan.astype(float))[terms.row] + np.where(
         plan[terms.col], -terms.data, terms.data
     )
-    slack = RULE_TOLERANCE * model.rule_scale[terms.row]
+    slack = model.rule_tolerance[terms.row]
     broken = np.flatnonzero(
         (after < model.rule_min[terms.row] - slack) | (after > model.rule_max[terms.row] + slack)
     )

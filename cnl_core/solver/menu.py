@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from cnl_core._errors import InfeasibleError
-from cnl_core.solver.model import RULE_TOLERANCE, Floats, Ints, Mask, Model
+from cnl_core.solver.model import Floats, Ints, Mask, Model
 from cnl_core.solver.runs import Runs, finite_or_zero, sum_by
 
 
@@ -233,10 +233,10 @@ def _at_most_rows(model: Model) -> tuple[Ints, Ints, Floats, Floats]:
     count = len(model.rule_max)
     amounts = entries.data / model.rule_scale[entries.row]
     limit = np.concatenate([model.rule_max, -model.rule_min]) / np.tile(model.rule_scale, 2)
-    limit += RULE_TOLERANCE
+    tolerance = np.tile(model.rule_tolerance / model.rule_scale, 2)
     # A count cannot use the fraction in "at most 12.5".
     counts = np.tile(sum_by(entries.row.astype(np.intp), amounts % 1, count) == 0, 2)
-    limit = np.where(counts, np.floor(limit) + RULE_TOLERANCE, limit)
+    limit = np.where(counts, np.floor(limit + tolerance), limit) + tolerance
     rows = np.concatenate([entries.row, entries.row + count])
     real = limit < np.inf
     keep = real[rows]

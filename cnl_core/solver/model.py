@@ -13,9 +13,6 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-# A rule may be missed by this share of its largest amount, which absorbs rounding in sums.
-RULE_TOLERANCE = 1e-9
-
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -60,15 +57,21 @@ class Model:
 
     @cached_property
     def rule_scale(self) -> Floats:
-        """Each row's largest amount, so that tolerances do not depend on units."""
+        """Each row's largest amount, which takes the units out of it."""
         scale = np.zeros(self.rules.shape[0])
         rows = np.repeat(np.arange(len(scale)), np.diff(self.rules.indptr))
         np.maximum.at(scale, rows, np.abs(self.rules.data))
         return np.where(scale > 0, scale, 1.0)
 
+    @cached_property
+    def rule_tolerance(self) -> Floats:
+        """How far each row may be missed, which absorbs rounding in its sum and its limits."""
+        limits = np.nan_to_num(np.abs([self.rule_min, self.rule_max]), posinf=0).max(axis=0)
+        return 1e-9 * np.minimum(limits, self.rule_scale) + 1e-13 * abs(self.rules).sum(axis=1)
+
     def rules_met(self, plan: Mask) -> Mask:
         used = self.rules @ plan.astype(float)
-        slack = RULE_TOLERANCE * self.rule_scale
+        slack = self.rule_tolerance
         return (used >= self.rule_min - slack) & (used <= self.rule_max + slack)
 
     def is_feasible(self, plan: Mask) -> bool:

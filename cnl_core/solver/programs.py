@@ -11,7 +11,7 @@ from scipy.optimize import linprog
 from cnl_core._errors import InfeasibleError
 from cnl_core.solver import scip
 from cnl_core.solver.menu import Menu
-from cnl_core.solver.model import RULE_TOLERANCE, Floats, Ints
+from cnl_core.solver.model import Floats, Ints
 from cnl_core.solver.moves import Moves
 from cnl_core.solver.result import Control
 from cnl_core.solver.runs import Runs
@@ -45,8 +45,7 @@ class RuleProgram:
             )
         ]
         for start, length, limit in zip(rules.starts, rules.lengths, menu.limit, strict=True):
-            # SCIP brings its own, wider tolerance.
-            self.program.addCons(quicksum(parts[start : start + length]) <= limit - RULE_TOLERANCE)
+            self.program.addCons(quicksum(parts[start : start + length]) <= limit)
 
     def carried(self, product: int) -> pyscipopt.Expr:
         options = np.flatnonzero(self.menu.allowed[:-1, product]).tolist()

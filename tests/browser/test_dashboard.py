@@ -122,7 +122,8 @@ def test_grid_edits_and_locks(visit, tmp_path):
     assert pd.read_csv(download(page, "CSV"))["price"].tolist() == [21, 22]
 
     grid = page.get_by_test_id("stDataFrame").first
-    grid.scroll_into_view_if_needed()
+    grid.hover()
+    page.wait_for_timeout(1000)
     grid.click(position={"x": 5, "y": 49})
     page.wait_for_timeout(300)
     for key in ("ArrowRight", "ArrowRight", "Space"):

@@ -1,0 +1,122 @@
+"""Page switches and slider moves in Chromium. The empty Scenarios page is Streamlit's own floor."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import Page
+
+import cnl_core as cnl
+from benchmarks import browser as driver
+from benchmarks.output import header, row, seconds, timed
+from benchmarks.simulation import sales_sheet
+from cnl_core._files import sample_path
+from cnl_ui.shell import PAGES
+
+TITLES = [title for group in PAGES.values() for title, _ in group.values()]
+SLIDERS = {
+    "Range size": "ArrowLeft",
+    "Prices": "ArrowRight",
+    "Dissimilarity": "PageDown",
+    "Shoppers who": "PageUp",
+}
+_FIGURES = "[...document.querySelectorAll('[data-testid=stMetric]')].map(m => m.innerText).join()"
+
+
+def open_problem(page: Page, url: str, path: Path) -> None:
+    page.goto(f"{url}/products")
+    driver.settle(page)
+    driver.upload(page, path)
+    page.get_by_text("Loaded").wait_for()
+    driver.go_to(page, "Plan")
+    page.get_by_test_id("stMetric").first.wait_for(timeout=90_000)
+    driver.settle(page)
+
+
+def slider_moves(page: Page) -> list[float]:
+    """From the key press until the new figures are on screen."""
+    driver.go_to(page, "What-if")
+    times = []
+    for label, key in SLIDERS.items():
+        slider = page.get_by_role("slider", name=label)
+        # The range may be well under its cap, and a move that changes nothing cannot be seen.
+        if label == "Range size":
+            carried = page.get_by_test_id("stMetricValue").last.inner_text().replace(",", "")
+            slider.fill(str(int(carried) * 2 // 3))
+        for _ in range(3):
+            page.wait_for_timeout(600)
+            driver.settle(page)
+            before, started = page.evaluate(_FIGURES), time.perf_counter()
+            slider.press(key)
+            page.wait_for_function(
+                f"before => ![before, ''].includes({_FIGURES})", arg=before, polling=10
+            )
+            times.append(time.perf_counter() - started)
+        page.get_by_role("button", name="Reset the sliders").click()
+        page.wait_for_timeout(500)
+        driver.settle(page)
+    return times
+
+
+def main() -> None:
+    problems = {
+        "200 products (sample)": cnl.load(sample_path("paper200")),
+        "200 products (sales sheet)": sales_sheet(200),
+        "5,000 products": sales_sheet(5000),
+    }
+    with (
+        tempfile.TemporaryDirectory() as name,
+        driver.Server(Path(name)) as server,
+        driver.chromium() as browser,
+    ):
+        header(
+            "problem",
+            "slider: median",
+            "slowest",
+            "empty page",
+            "page switch: median",
+            "slowest",
+            "slowest first visit",
+        )
+        for label, problem in problems.items():
+            cnl.save(problem, Path(name, f"{label}.zip"))
+            page = driver.visitor(browser)
+            open_problem(page, server.url, Path(name, f"{label}.zip"))
+            first, later = (
+                {title: timed(partial(driver.go_to, page, title))[0] for title in reversed(TITLES)}
+                for _ in range(2)
+            )
+            moves = slider_moves(page)
+            slowest = [
+                f"{seconds(max(times.values()))} ({max(times, key=times.__getitem__)})"
+                for times in (later, first)
+            ]
+            row(
+                label,
+                seconds(median(moves)),
+                seconds(max(moves)),
+                seconds(later["Scenarios"]),
+                seconds(median(later.values())),
+                *slowest,
+            )
+            page.context.close()
+
+        busy, page = driver.visitor(browser), driver.visitor(browser)
+        for visitor in (busy, page):
+            open_problem(visitor, server.url, Path(name, "200 products (sample).zip"))
+        driver.choose(busy, "Method", "MILP")
+        busy.get_by_role("button", name="Solve").click()
+        busy.get_by_role("button", name="Stop and keep").wait_for()
+        busy.context.close()
+        moves = slider_moves(page)
+        print(
+            f"\nDuring another visitor's MILP solve, a slider move takes {seconds(median(moves))}, and at most {seconds(max(moves))}."
+        )
+
+
+if __name__ == "__main__":
+    main()
