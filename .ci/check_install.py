@@ -26,7 +26,18 @@ def run(folder: Path, *command: str | Path) -> str:
 def install(folder: Path, source: str) -> None:
     folder.mkdir()
     run(folder, sys.executable, "-m", "venv", "env")
-    run(folder, folder / "env/bin/python", "-m", "pip", "install", "--quiet", "--no-compile", "-c", ROOT / "requirements.txt", source)
+    run(
+        folder,
+        folder / "env/bin/python",
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-compile",
+        "-c",
+        ROOT / "requirements.txt",
+        source,
+    )
 
 
 def use(folder: Path, browser: Browser) -> None:
@@ -36,7 +47,9 @@ def use(folder: Path, browser: Browser) -> None:
         page = driver.visitor(browser)
         page.goto(server.url)
         expect(page.get_by_text("Proved")).to_be_visible()
-        expect(page.get_by_role("button", name="Upload your own")).to_have_css("background-color", THEME_BLUE)
+        expect(page.get_by_role("button", name="Upload your own")).to_have_css(
+            "background-color", THEME_BLUE
+        )
         with page.expect_download():
             page.get_by_role("button", name="Report").click()
         for group in reversed(PAGES.values()):

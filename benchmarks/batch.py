@@ -41,7 +41,10 @@ if __name__ == "__main__":
         write_chain(Path(name))
         header("run", "time", "stores proved to 99%")
         for label, workers in (("one worker", 1), ("two workers", 2), ("again, resuming", 2)):
-            command = f"batch problem --sales sales.csv --stores stores.csv --output out{workers} --workers {workers}"
+            command = (
+                f"batch problem --sales sales.csv --stores stores.csv --output out{workers} "
+                f"--workers {workers}"
+            )
             took, _ = timed(
                 partial(
                     subprocess.run,

@@ -98,7 +98,8 @@ def visitor(browser: Browser) -> Page:
 def settle(page: Page) -> None:
     """Wait until the script has run and nothing on the page is left over from the run before."""
     page.wait_for_function(
-        """() => document.querySelector('[data-test-script-state="notRunning"]') && document.querySelector('h1')
+        """() => document.querySelector('[data-test-script-state="notRunning"]')
+            && document.querySelector('h1')
             && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')""",
         polling=20,
         timeout=60_000,

@@ -114,7 +114,8 @@ def main() -> None:
         busy.context.close()
         moves = slider_moves(page)
         print(
-            f"\nDuring another visitor's MILP solve, a slider move takes {seconds(median(moves))}, and at most {seconds(max(moves))}."
+            "\nDuring another visitor's MILP solve, a slider move takes "
+            f"{seconds(median(moves))}, and at most {seconds(max(moves))}."
         )
 
 

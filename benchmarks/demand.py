@@ -82,7 +82,8 @@ def simulated(conic_rows: list[int]) -> None:
     found = fit.parameters.set_index("name").loc[list(truth)]
     miss = (found["estimate"] - list(truth.values())).abs()
     print(
-        f"\n200 products × 2,000 markets: {seconds(took)}, largest miss {miss.max():.3f}, or {(miss / found['std_error']).max():.1f} standard errors."
+        f"\n200 products × 2,000 markets: {seconds(took)}, largest miss {miss.max():.3f}, or "
+        f"{(miss / found['std_error']).max():.1f} standard errors."
     )
     header("multinomial start", "time")
     estimator = fit._estimator

@@ -18,7 +18,7 @@ from cnl_core.solver.result import Control
 def solve_with_plain_scip(
     model: Model, guarantee: float, known: float, time_limit: float
 ) -> tuple[float, float]:
-    """Seconds, and the guarantee proved. SCIP is told the value of a good plan, so it need only bound.
+    """Seconds, and the guarantee proved. SCIP is told a good plan's value, so it need only bound.
 
     Every nest must have a no-purchase weight, or W^(σ-1) is singular.
     """

@@ -57,7 +57,7 @@ def mixed_logit_problems(folder: Path) -> Iterator[tuple[str, float, cnl.Problem
 
 
 def swissmetro(folder: Path) -> tuple[pd.DataFrame, cnl.Problem]:
-    """The survey as Biogeme's examples prepare it: a history, and the three modes in their nests."""
+    """The survey as Biogeme's examples prepare it: a history, and the modes in their nests."""
     survey = pd.read_csv(folder / "swissmetro.dat", sep="\t")
     survey = survey[survey["PURPOSE"].isin([1, 3]) & (survey["CHOICE"] != 0)]
     modes = []

@@ -63,7 +63,7 @@ def main() -> None:
         "median guarantee",
     )
     totals = []
-    # A new process for each row, from a parent that SCIP has not yet grown, shows the row's own peak.
+    # A new process for each row, started before SCIP has run, shows the row's own peak memory.
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
     ) as pool:
@@ -94,7 +94,8 @@ def main() -> None:
         )
     auto, scip = map(sum, zip(*totals[:2], strict=True))
     print(
-        f"\nThe first two rows in total: auto {seconds(auto)}, SCIP {seconds(scip)}, {scip / auto:.0f} times as long."
+        f"\nThe first two rows in total: auto {seconds(auto)}, SCIP {seconds(scip)}, "
+        f"{scip / auto:.0f} times as long."
     )
 
 

@@ -103,7 +103,8 @@ def assemble(tables: Mapping[str, pd.DataFrame], findings: Findings) -> Assembly
         )
         if "weights" in tables:
             findings.notice(
-                "The weights table overrides calibrated weights, so today's units may not be reproduced."
+                "The weights table overrides calibrated weights, so today's units may not be "
+                "reproduced."
             )
         offers = replace(
             offers,
@@ -121,7 +122,8 @@ def assemble(tables: Mapping[str, pd.DataFrame], findings: Findings) -> Assembly
         and (moved := offers.current & ~offers.is_listed[at_listed]).any()
     ):
         findings.notice(
-            f"Today's price is not among the price levels, so the nearest stands for it: {listed(products['product'][moved])}."
+            "Today's price is not among the price levels, so the nearest stands for it: "
+            f"{listed(products['product'][moved])}."
         )
     model = _model(offers, cost, settings.objective, logits, segments, rules)
     return Assembly(
@@ -153,11 +155,15 @@ def _current(products: pd.DataFrame, findings: Findings) -> Mask | None:
 def _require_weights(products: pd.DataFrame, unweighted: Ints, findings: Findings) -> None:
     if has_values(products, "weight") and has_values(products, "units"):
         findings.notice(
-            "products has both weight and units, so weight is taken as the preference weight. If it is "
+            "products has both weight and units, so weight is taken as the preference weight. "
+            "If it is "
             "a physical weight, rename the column, and demand will come from units."
         )
     if len(unweighted) == len(products) and not has_values(products, "weight"):
-        message = "nothing says how well the products sell. Add a units column with the units sold, or a weight column."
+        message = (
+            "nothing says how well the products sell. Add a units column with the units sold, "
+            "or a weight column."
+        )
         findings.fault("products", None, "units", message)
         return
     for row in products.index[unweighted]:
@@ -186,7 +192,8 @@ def _costs(products: pd.DataFrame, settings: Settings, findings: Findings) -> Fl
             )
     elif blank.any() and not blank.all():
         findings.notice(
-            f"Profit is not shown, because there is no cost for {listed(products['product'][blank])}."
+            "Profit is not shown, because there is no cost for "
+            f"{listed(products['product'][blank])}."
         )
     return None if blank.any() else cost
 
@@ -201,7 +208,10 @@ def _check_size(nesting: Nesting, offers: Offers, settings: Settings) -> None:
         )
     size = len(nesting.nest) * levels * len(offers.weight)
     if size > limits.MODEL_WEIGHTS:
-        message = f"memberships × price levels × segments is {size:,}, and the limit is {limits.MODEL_WEIGHTS:,}. Split the problem."
+        message = (
+            f"memberships × price levels × segments is {size:,}, and the limit is "
+            f"{limits.MODEL_WEIGHTS:,}. Split the problem."
+        )
         raise refusal("products", message)
 
 
@@ -219,7 +229,8 @@ def _with_defaults(
     if calibrated and share is None:
         share = DEFAULT_NO_PURCHASE_SHARE
         findings.notice(
-            f"{share:.0%} of shoppers are assumed to buy nothing today. The setting no_purchase_share changes that."
+            f"{share:.0%} of shoppers are assumed to buy nothing today. The setting "
+            "no_purchase_share changes that."
         )
     if not calibrated and share is not None:
         findings.notice("no_purchase_share is not used, because the weights are given.")

@@ -24,9 +24,11 @@ from cnl_core.tables.reading import Source
 MODELS = ("multinomial", "nested", "cross_nested")
 _MOST_PARAMETERS = 6_000
 _WARNINGS = {
-    uncertainty.AT_BOUND: "At a bound, so the data would push them further and they have no standard error",
+    uncertainty.AT_BOUND: "At a bound, so the data would push them further and "
+    "they have no standard error",
     uncertainty.NOT_IDENTIFIED: "Not identified: the data fit as well with other values of",
-    uncertainty.NEVER_SOLD: "Never sold, so their demand is set at half a unit over the whole history",
+    uncertainty.NEVER_SOLD: "Never sold, so their demand is set at half a "
+    "unit over the whole history",
 }
 
 Callback = Callable[[float, str], object]  # the share done, and what is being done
@@ -247,7 +249,8 @@ def _estimator(
     for name, sign in signs.items():
         if name not in panel.feature_names or sign not in (-1, 1) or (name, sign) == ("price", 1):
             raise InputError(
-                f"signs takes +1 or -1 for a feature ({listed(panel.feature_names)}), and the price's is -1."
+                f"signs takes +1 or -1 for a feature ({listed(panel.feature_names)}), and the "
+                "price's is -1."
             )
     structure = Structure(product[order], nest[order], len(panel.units))
     wanted = np.array([signs.get(name, 0) for name in panel.feature_names], float)
@@ -255,6 +258,9 @@ def _estimator(
     if model == "multinomial":
         estimator.hold_dissimilarities_at_one()
     if estimator.free.sum() > _MOST_PARAMETERS:
-        message = f"the model has {estimator.free.sum():,} parameters, and the limit is {_MOST_PARAMETERS:,}. Use fewer products or segments."
+        message = (
+            f"the model has {estimator.free.sum():,} parameters, and the limit is "
+            f"{_MOST_PARAMETERS:,}. Use fewer products or segments."
+        )
         raise refusal("history", message)
     return estimator, [names[k] for k in used]

@@ -75,7 +75,7 @@ def sheet_for(
 
 
 def _seen_in(history: History) -> pd.DataFrame:
-    """A sheet made from the history alone: latest prices, and any text that is fixed for a product."""
+    """A sheet from the history alone: latest prices, and any text that is fixed for a product."""
     table = history._table
     recent = table["available"] if "available" in table else pd.Series(True, table.index)
     if "period" in table:
@@ -106,7 +106,8 @@ def fitted_problem(
     panel, structure, assembly = estimator.panel, estimator.structure, sheet._assembly
     if no_purchase_share is not None and panel.leaving is not None:
         raise InputError(
-            "The history's traffic already tells how many shoppers buy nothing. Leave no_purchase_share out."
+            "The history's traffic already tells how many shoppers buy nothing. Leave "
+            "no_purchase_share out."
         )
     leaving = (
         sheet.settings["no_purchase_share"] or DEFAULT_NO_PURCHASE_SHARE

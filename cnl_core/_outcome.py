@@ -221,7 +221,10 @@ def to_plan(problem: Problem, offered: Range, *, lenient: bool = False) -> Mask:
         chosen & ~np.isclose(offers.price[nearest], prices, rtol=1e-9, atol=0)
     ).tolist():
         levels = listed((f"{level:g}" for level in offers.price[offers.product == product]), 10)
-        message = f"{quoted(assembly.names.names[product])} is not offered at {prices[product]:g}. Give one of: {levels}."
+        message = (
+            f"{quoted(assembly.names.names[product])} is not offered at {prices[product]:g}. "
+            f"Give one of: {levels}."
+        )
         findings.fault("range", None, "price", message)
     if not lenient:
         findings.check()

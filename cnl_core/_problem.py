@@ -155,7 +155,10 @@ class Problem:
     def __repr__(self) -> str:
         model, rules = self._assembly.model, len(self._assembly.rules.rules)
         products = len(self._assembly.names)
-        return f"<Problem: {products} products, {model.n_nests} nests, {model.n_segments} segments, {rules} rules>"
+        return (
+            f"<Problem: {products} products, {model.n_nests} nests, {model.n_segments} segments, "
+            f"{rules} rules>"
+        )
 
 
 def _is_empty(table: Any) -> bool:

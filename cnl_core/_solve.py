@@ -48,7 +48,8 @@ class Solution:
     def summary(self) -> str:
         objective = self.outcome._assembly.settings.objective
         return (
-            f"{len(self.offered):,} products, expected {objective} {self.objective:,.6g} per shopper.\n"
+            f"{len(self.offered):,} products, expected {objective} {self.objective:,.6g} per "
+            "shopper.\n"
             f"{proof_in_words(self.status, self.guarantee)}\n"
             f"Upper bound {self.upper_bound:,.6g}, by {self.proved_by}, in {self.seconds:.2f} s."
         )
@@ -59,7 +60,10 @@ def proof_in_words(status: str, guarantee: float) -> str:
         return "Proved best: no plan within the rules does better."
     stopped = {"time_limit": "Time ran out. ", "cancelled": "Stopped early. "}.get(status, "")
     # Rounded down, so that the words never claim more than the proof.
-    return f"{stopped}Proved to reach at least {math.floor(guarantee * 1e4) / 100:.2f}% of the best possible."
+    return (
+        f"{stopped}Proved to reach at least {math.floor(guarantee * 1e4) / 100:.2f}% of the best "
+        "possible."
+    )
 
 
 def solve(

@@ -124,7 +124,8 @@ def assumptions(workspace: Workspace) -> None:
         lambda percent: assume(no_purchase_share=percent / 100),
         min_value=1,
         max_value=99,
-        help="The no-purchase share. The higher it is, the more of a dropped product's sales leave the store.",
+        help="The no-purchase share. The higher it is, the more of a dropped product's sales leave "
+        "the store.",
     )
     widgets.bound(
         left.slider,
@@ -134,7 +135,8 @@ def assumptions(workspace: Workspace) -> None:
         min_value=0,
         max_value=90,
         format="%d%%",
-        help="At 0%, a similar product is no likelier than any other. This is 1 − σ, averaged over the nests.",
+        help="At 0%, a similar product is no likelier than any other. This is 1 − σ, averaged over "
+        "the nests.",
     )
     right.info(
         f"Drop a typical product and **{cnl.analysis.retention(problem):.0%}** of its sales stay.",
@@ -142,11 +144,13 @@ def assumptions(workspace: Workspace) -> None:
     )
     if problem._assembly.today is None:
         right.caption(
-            "No range is marked as today's, so this is with every product on offer, and the preference weights are held."
+            "No range is marked as today's, so this is with every product on offer, and the "
+            "preference weights are held."
         )
     else:
         right.caption(
-            "Move the sliders until that matches what you have seen after a delisting. Today's sales are reproduced at any setting."
+            "Move the sliders until that matches what you have seen after a delisting. Today's "
+            "sales are reproduced at any setting."
         )
 
 

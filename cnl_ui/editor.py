@@ -31,7 +31,7 @@ def edit(
     apply: Callable[[pd.DataFrame], object],
     **options: Any,
 ) -> None:
-    """`source` names what the grid shows. When something else changes that, the grid starts again."""
+    """`source` names what the grid shows. If something else changes that, it starts again."""
     slot = f"editor {name}"
     grid: _Grid | None = st.session_state.get(slot)
     if (
@@ -42,7 +42,7 @@ def edit(
         fresh = frame()
         grid = _Grid(fresh, fresh, source())
     elif grid.key not in st.session_state:
-        # Streamlit forgets a widget on a page switch, but an unfinished edit should be there on return.
+        # Streamlit forgets a widget on a page switch, but an unfinished edit should stay.
         draft = grid.shown.reset_index(drop=True)
         grid = _Grid(draft, draft, grid.source, grid.error)
     st.session_state[slot] = grid

@@ -28,7 +28,7 @@ _DATE_ORDERS = {None: "Tell from the file", True: "Day first", False: "Month fir
 
 
 def history_upload(workspace: Workspace) -> cnl.History | None:
-    """A file that needs its columns or dates explained waits, and replaces nothing until it loads."""
+    """A file that needs its columns or dates explained replaces nothing until it loads."""
 
     def check(data: bytes) -> None:
         st.session_state["pending history"] = data
@@ -69,7 +69,8 @@ def fit_choices(
     if unknown:
         st.info(
             text.markdown(
-                f'{len(unknown):,} of the history\'s products, such as "{unknown[0]}", are not in this workspace. So products and nests '
+                f'{len(unknown):,} of the history\'s products, such as "{unknown[0]}", are not '
+                "in this workspace. So products and nests "
                 "will come from the history alone, without your costs and rules."
             )
         )

@@ -100,7 +100,8 @@ def lock_grid(workspace: Workspace, solution: cnl.Solution) -> None:
         disabled=list(shown.columns),
     )
     st.caption(
-        "Tick a lock, then solve again. Adds is the product's incremental value: what dropping it alone would "
+        "Tick a lock, then solve again. Adds is the product's incremental value: what dropping "
+        "it alone would "
         "lose, or adding it alone would gain. Est. marks demand that is an estimate."
     )
 

@@ -57,7 +57,8 @@ def run() -> None:
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
         st.error(
-            "This page could not be shown. Your workspace is safe, and the server's log has the cause."
+            "This page could not be shown. Your workspace is safe, and the server's log has the "
+            "cause."
         )
 
 
@@ -130,7 +131,9 @@ def _sidebar(workspace: Workspace) -> None:
     assembly = workspace.problem._assembly
     with st.sidebar:
         st.caption(
-            f"**{text.markdown(workspace.options['source'])}**  \n{text.count(len(assembly.names), 'product')}, {text.count(len(assembly.rules.rules), 'rule')}"
+            f"**{text.markdown(workspace.options['source'])}**  "
+            f"\n{text.count(len(assembly.names), 'product')}, "
+            f"{text.count(len(assembly.rules.rules), 'rule')}"
         )
         with st.container(horizontal=True):
             st.button(
@@ -142,7 +145,8 @@ def _sidebar(workspace: Workspace) -> None:
             )
             with st.popover("Not saved" if workspace.unsaved else "Saved", type="tertiary"):
                 st.write(
-                    "Changes save themselves. Bookmark this page to come back to them. Anyone with its link can see and change them."
+                    "Changes save themselves. Bookmark this page to come back to them. Anyone "
+                    "with its link can see and change them."
                 )
                 st.button(
                     "Start a new workspace",

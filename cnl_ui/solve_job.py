@@ -31,8 +31,7 @@ class SolveJob:
         self.solution: cnl.Solution | None = None
         self.error: Exception | None = None
         self.cancel, self.done = threading.Event(), threading.Event()
-        if earlier := _running.get(workspace):
-            earlier.cancel.set()
+        abandon(workspace)
         _running[workspace] = self
         threading.Thread(target=self._run, args=(workspace, options, keep), daemon=True).start()
 
@@ -50,12 +49,19 @@ class SolveJob:
         except Exception:
             logging.getLogger(__name__).exception("A solve failed")
             self.error = RuntimeError(
-                "The solve failed unexpectedly. Your inputs are safe, and the server's log has the cause."
+                "The solve failed unexpectedly. Your inputs are safe, and the server's log has "
+                "the cause."
             )
         finally:
             if _running.get(workspace) is self:
                 _running.pop(workspace, None)
             self.done.set()
+
+
+def abandon(workspace: str) -> None:
+    """Stop the workspace's solve, and do not store its result."""
+    if job := _running.pop(workspace, None):
+        job.cancel.set()
 
 
 def running(workspace: str) -> SolveJob | None:

@@ -41,7 +41,8 @@ def controls(workspace: Workspace) -> None:
         max_value=100.0,
         step=0.1,
         format="%.2f",
-        help="The plan is proved to earn at least this share of the best possible. 100 proves the best.",
+        help="The plan is proved to earn at least this share of the best possible. 100 proves the "
+        "best.",
     )
     widgets.bound(
         epsilon.number_input,
@@ -156,6 +157,9 @@ def proof(solution: cnl.Solution) -> None:
     units = Units.of(solution.outcome._problem)
     words = proof_in_words(solution.status, solution.guarantee)
     if solution.status != "optimal":
-        words += f" No range within your rules can beat {units.write(solution.upper_bound * units.shoppers)} of {units.objective}."
+        words += (
+            " No range within your rules can beat "
+            f"{units.write(solution.upper_bound * units.shoppers)} of {units.objective}."
+        )
     show = st.success if solution.status in ("optimal", "guaranteed") else st.warning
     show(text.markdown(f"{words} Solved in {solution.seconds:.2f} s."), icon=":material/verified:")

@@ -1,4 +1,4 @@
-"""Workspaces in SQLite. Each write is one transaction, so a kill leaves the old state or the new."""
+"""Workspaces in SQLite. A write is one transaction, so a kill leaves it whole or undone."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ import platformdirs
 # Step k takes the database from version k to k + 1. Released steps never change.
 _MIGRATIONS = (
     (
-        "CREATE TABLE workspaces (id TEXT PRIMARY KEY, revision INTEGER NOT NULL, problem BLOB NOT NULL,"
+        "CREATE TABLE workspaces (id TEXT PRIMARY KEY, revision INTEGER NOT NULL, problem BLOB "
+        "NOT NULL,"
         " options TEXT NOT NULL, saved_at TEXT NOT NULL DEFAULT CURRENT_TIMESTAMP)",
         # The plan with an empty name is the workspace's latest result. The others are scenarios.
         "CREATE TABLE plans (workspace TEXT NOT NULL REFERENCES workspaces, name TEXT NOT NULL,"
@@ -59,7 +60,8 @@ class Store:
             (version,) = db.execute("PRAGMA user_version").fetchone()
             if version > SCHEMA_VERSION:
                 raise StoreError(
-                    "Your workspaces were saved by a later release. Upgrade the planner to open them."
+                    "Your workspaces were saved by a later release. Upgrade the planner to open "
+                    "them."
                 )
             for number, statements in enumerate(_MIGRATIONS[version:], version + 1):
                 for statement in statements:
@@ -75,7 +77,8 @@ class Store:
                 yield db
         except (sqlite3.Error, OSError) as error:
             raise StoreError(
-                f"The workspace database cannot be used ({error}). Check the space and permissions of "
+                f"The workspace database cannot be used ({error}). Check the space and "
+                "permissions of "
                 "the data folder, or set CNL_DATA_DIR to another."
             ) from error
 
@@ -88,7 +91,8 @@ class Store:
                 (workspace, problem, json.dumps(options)),
             )
             db.execute(
-                "INSERT INTO plans SELECT ?, name, problem, solution FROM plans WHERE workspace = ? ORDER BY rowid",
+                "INSERT INTO plans SELECT ?, name, problem, solution FROM plans WHERE workspace "
+                "= ? ORDER BY rowid",
                 (workspace, copy_of),
             )
             db.execute(

@@ -19,7 +19,7 @@ def blank_table(name: str) -> pd.DataFrame:
 
 
 def with_products(problem: cnl.Problem, products: pd.DataFrame) -> cnl.Problem:
-    """A removed product takes its memberships, weights and locks along. A renamed one keeps them."""
+    """Memberships and weights follow a renamed product. They and its lock go with a removed one."""
     old, new = (
         problem.products["product"].tolist(),
         [values.text(name) for name in products["product"]],

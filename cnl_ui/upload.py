@@ -79,7 +79,8 @@ def products_upload(workspace: Workspace) -> None:
         True,
         key=key,
         on_change=widgets.guarded(receive),
-        help="One row for each product, with its price and units sold. Several CSV files together make a whole problem.",
+        help="One row for each product, with its price and units sold. Several CSV files together "
+        "make a whole problem.",
     )
     st.checkbox(
         "Keep my rules, nests and settings when the upload is only a product sheet",
@@ -89,7 +90,7 @@ def products_upload(workspace: Workspace) -> None:
 
 
 def pending_upload(workspace: Workspace) -> None:
-    """What was wrong with the last upload, if anything, and the chance to say what its columns are."""
+    """What was wrong with the last upload, and the chance to say what its columns are."""
     if "pending" not in st.session_state:
         return
     (name, data), error = st.session_state["pending"], st.session_state.get("upload error")

@@ -65,7 +65,10 @@ class Sliders:
             self.changes["limits"] = limits
 
     def money(self) -> None:
-        held = "Shoppers' tastes are held. Sales follow the new price by the elasticity on the Demand page."
+        held = (
+            "Shoppers' tastes are held. Sales follow the new price by the elasticity on the "
+            "Demand page."
+        )
         changes = {"price_change": self._slider("Prices", -30, 30, 0, 1, format="%+d%%", help=held)}
         if self.problem._assembly.cost is not None:
             changes["cost_change"] = self._slider(
@@ -98,7 +101,8 @@ class Sliders:
                 max(1.0, sigma),
                 sigma,
                 0.01,
-                help=f"The nests' average σ. Low means that shoppers readily switch within a nest. {held}",
+                help="The nests' average σ. Low means that shoppers readily switch within a nest. "
+                f"{held}",
             ),
         )
         leaving = min(max(round(100 * leaving_share(problem)), 1), 99)

@@ -128,7 +128,8 @@ def columns_for(
                 )
                 style = f"{symbol.replace('%', '%%')}%,.{2 if measure == 'price' else digits}f"
             else:
-                style = f"%,.{0 if (frame[name].dropna() % 1 == 0).all() else digits if measure == 'units' else max(digits, 2)}f"
+                digits = digits if measure == "units" else max(digits, 2)
+                style = f"%,.{0 if (frame[name].dropna() % 1 == 0).all() else digits}f"
         config[name] = (
             st.column_config.NumberColumn(
                 label, format=style, step=0.001 if style == "percent" else None

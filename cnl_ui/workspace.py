@@ -88,7 +88,7 @@ class Workspace:
         """Other products altogether, for which the last result means nothing."""
         self.change(problem, source=source, sample=sample)
         if self.job is not None:
-            self.job.cancel.set()
+            solve_job.abandon(self.id)
         self.solution = self.job = None
         if not self.unsaved:
             self.store.remove_plan(self.id, LATEST)
@@ -151,7 +151,8 @@ class Workspace:
             raise cnl.InputError("Give the scenario a name.")
         if not self.store.add_plan(self.id, name.strip(), *stored_plan.pack(solution)):
             raise cnl.InputError(
-                f'There is already a scenario "{name.strip()}". Choose another name, or delete that one.'
+                f'There is already a scenario "{name.strip()}". Choose another name, or delete '
+                "that one."
             )
 
     def scenarios(self) -> dict[str, cnl.Solution]:

@@ -70,11 +70,13 @@ units = Units(units.currency, units.objective, "for the chain, per period of the
 widgets.chart(figures.ranking(list(found), list(found.values()), units))
 status = "optimal" if chain.guarantee >= 1 - OPTIMAL_GAP else "guaranteed"
 st.success(
-    f"{proof_in_words(status, chain.guarantee)} That is against the best that stores could do with no shared ranges and no core.",
+    f"{proof_in_words(status, chain.guarantee)} That is against the best that stores could do "
+    "with no shared ranges and no core.",
     icon=":material/verified:",
 )
 st.caption(
-    "One range for all must fit the smallest store. Stores of one group share a range when their space is the same."
+    "One range for all must fit the smallest store. Stores of one group share a range when "
+    "their space is the same."
 )
 labels = {
     "cluster": "Group",

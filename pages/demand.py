@@ -54,7 +54,8 @@ if levels.open:
             table, Units.of(problem), {"weight": "Preference weight", "basis": "Comes from"}
         )
         st.caption(
-            "A new product borrows its demand from the one named in its like column, times its like_multiplier, or else from its attributes."
+            "A new product borrows its demand from the one named in its like column, times its "
+            "like_multiplier, or else from its attributes."
         )
 if segments.open:
     with segments:

@@ -20,7 +20,8 @@ workspace = shell.page(
 history = history_forms.history_upload(workspace)
 if history is None:
     st.info(
-        "Upload a row for each product in each store and week: store, week, product, units and price. Promotions, availability, traffic and segment are optional."
+        "Upload a row for each product in each store and week: store, week, product, units and "
+        "price. Promotions, availability, traffic and segment are optional."
     )
     upload.grocery_button(workspace, {"history": "history.csv"})
     st.stop()
@@ -47,7 +48,8 @@ with left:
         labels={"held_out_log_likelihood": "Log-likelihood", "held_out_error": "Error in units"},
     )
     st.caption(
-        f"{NAMES[comparison.best]} predicts best: its log-likelihood is the highest. The error is the total miss as a share of units sold."
+        f"{NAMES[comparison.best]} predicts best: its log-likelihood is the highest. The error "
+        "is the total miss as a share of units sold."
     )
     model = st.radio(
         "Model to use", MODELS, MODELS.index(comparison.best), format_func=NAMES.__getitem__

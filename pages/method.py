@@ -58,7 +58,10 @@ with st.container(horizontal=True):
         width=200,
     )
 shape = approximate_nest(solution, nests.index(nest), present.index(segment), epsilon)
-words = f"At dissimilarity σ = {shape.dissimilarity:.3g}, the fewest pieces within this accuracy number **{len(shape.points) - 1:,}**."
+words = (
+    f"At dissimilarity σ = {shape.dissimilarity:.3g}, the fewest pieces within this accuracy "
+    f"number **{len(shape.points) - 1:,}**."
+)
 if shape.piece_bounds:
     words += " The paper's theorem puts that between {:,.1f} and {:,.1f}.".format(
         *shape.piece_bounds
@@ -76,5 +79,6 @@ with right:
 widgets.chart(figures.errors(shape))
 if solution.method == "auto":
     st.caption(
-        "The auto method does not need every piece. It keeps only the cells that might hold a better plan, and its last cuts are marked in grey."
+        "The auto method does not need every piece. It keeps only the cells that might hold a "
+        "better plan, and its last cuts are marked in grey."
     )

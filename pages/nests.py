@@ -8,7 +8,8 @@ from cnl_ui.figures import graph
 
 workspace = shell.page(
     "Nests",
-    "A nest is a group of similar products. When one is dropped, its shoppers mostly switch within its nests.",
+    "A nest is a group of similar products. When one is dropped, its shoppers mostly switch "
+    "within its nests.",
 )
 problem, solution = workspace.problem, workspace.solution
 focus = st.selectbox("Show", problem.nests["nest"], None, placeholder="All nests", width=360)
@@ -20,14 +21,16 @@ if focus is not None:
 products = memberships["product"].drop_duplicates()
 if len(products) > graph.MOST_PRODUCTS:
     st.caption(
-        f"A random {graph.MOST_PRODUCTS:,} of {len(products):,} products are drawn. Choose a nest to see more of it."
+        f"A random {graph.MOST_PRODUCTS:,} of {len(products):,} products are drawn. Choose a "
+        "nest to see more of it."
     )
     memberships = memberships[
         memberships["product"].isin(products.sample(graph.MOST_PRODUCTS, random_state=0))
     ]
 if len(products) > graph.LINKED_PRODUCTS:
     st.caption(
-        "Each product is drawn by its main nest, and lines join the nests that share most. Point at a product to see all of its nests."
+        "Each product is drawn by its main nest, and lines join the nests that share most. "
+        "Point at a product to see all of its nests."
     )
 if memberships.empty:
     st.info("This nest has no products.")

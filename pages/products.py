@@ -9,7 +9,8 @@ from cnl_ui import editor, results, shell, table_edits, upload, widgets
 
 workspace = shell.page(
     "Products",
-    "A row for each product, with its price and units sold. Costs, widths and attributes such as brand add to what the planner can do.",
+    "A row for each product, with its price and units sold. Costs, widths and attributes such "
+    "as brand add to what the planner can do.",
 )
 left, right = st.columns([3, 2], gap="large")
 with left:

@@ -21,7 +21,8 @@ if transfer.open:
     with transfer:
         if problem._assembly.today is None:
             st.info(
-                "Demand transfer starts from today's range. Add a current or units column on the Products page."
+                "Demand transfer starts from today's range. Add a current or units column on "
+                "the Products page."
             )
             st.stop()
         flows = workspace.remember(
@@ -41,7 +42,9 @@ if transfer.open:
         total, lost = shown["units"].sum(), shown["units"][shown["kind"] == "leaves"].sum()
         st.write(
             text.markdown(
-                f"Of {units.write(total, 'units')} units {units.per} dropped, {1 - lost / total:.0%} move to other products and {lost / total:.0%} leave the store."
+                f"Of {units.write(total, 'units')} units {units.per} dropped, "
+                f"{1 - lost / total:.0%} move to other products and {lost / total:.0%} leave the "
+                "store."
             )
         )
         widgets.chart(figures.sankey(shown, units))
@@ -63,8 +66,10 @@ if practice.open:
         ].dropna(axis=1)
         widgets.table(shown, units, {"gain": "The plan earns more by"})
         st.caption(
-            "Top sellers and highest margins fill the range by that one score, within your rules. Ignoring nests is the "
-            "best plan if shoppers switched to all products alike. All are valued by the same model as the plan."
+            "Top sellers and highest margins fill the range by that one score, within your "
+            "rules. Ignoring nests is the "
+            "best plan if shoppers switched to all products alike. All are valued by the same "
+            "model as the plan."
         )
 
 if by_hand.open:

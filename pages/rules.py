@@ -37,7 +37,8 @@ editor.edit(
 rules = problem._assembly.rules.rules
 if not rules:
     st.info(
-        "No rules yet, so the plan may carry anything. Most reviews start with a limit on range size or shelf space."
+        "No rules yet, so the plan may carry anything. Most reviews start with a limit on range "
+        "size or shelf space."
     )
 else:
     st.caption("To delete a rule, tick its row and press Delete.")

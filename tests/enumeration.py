@@ -18,7 +18,7 @@ def random_model(seed, segments=None, levels=None, wild=True, max_offers=11):
     product = np.repeat(np.arange(products), levels)
     offers, nests = len(product), int(rng.integers(1, 5))
     sigma = rng.uniform(0.2, 1, nests)
-    special = [0.01, 0.05, 1.0, 1.0, 1.4, 2.0, 2.6] if wild else [1.0, 1.4]
+    special = [0.001, 0.01, 0.05, 1.0, 1.0, 1.4, 2.0, 2.6, 5.0] if wild else [1.0, 1.4]
     sigma = np.where(rng.random(nests) < 0.3, rng.choice(special, nests), sigma)
     member = rng.random((products, nests)) < 0.5
     member[np.arange(products), rng.integers(max(1, nests - 1), size=products)] = True
@@ -49,6 +49,14 @@ def random_model(seed, segments=None, levels=None, wild=True, max_offers=11):
         rows.append(row)
         low.append(-np.inf if kind == "max" else used - room)
         high.append(np.inf if kind == "min" else used + room)
+    for _ in range(rng.choice([0, 0, 1, 3])):
+        # Tie two products together, or make one need the other.
+        a, b = rng.choice(products, 2, replace=False)
+        row = (product == a) * 1.0 - (product == b)
+        if row @ witness == 0:
+            rows.append(row)
+            low.append(rng.choice([0, 0, -np.inf]))
+            high.append(0)
     return Model(
         payoff=payoff,
         product=product,

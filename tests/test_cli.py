@@ -81,5 +81,8 @@ def test_fit_makes_a_problem(tmp_path, capsys):
 
 
 def test_the_library_loads_neither_streamlit_nor_cvxpy():
-    script = "import sys, cnl_core, cnl_core.cli; sys.exit(bool({'streamlit', 'cvxpy', 'plotly', 'dask'} & set(sys.modules)))"
+    script = (
+        "import sys, cnl_core, cnl_core.cli; sys.exit(bool({'streamlit', 'cvxpy', 'plotly', "
+        "'dask'} & set(sys.modules)))"
+    )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

@@ -36,7 +36,17 @@ def test_a_workspace_of_version_1(tmp_path):
 
 
 def test_batch_results_of_version_1(tmp_path, capsys):
-    assert main(["batch", str(V1 / "sales.zip"), "--output", str(shutil.copytree(V1 / "batch", tmp_path / "out"))]) == 0
+    assert (
+        main(
+            [
+                "batch",
+                str(V1 / "sales.zip"),
+                "--output",
+                str(shutil.copytree(V1 / "batch", tmp_path / "out")),
+            ]
+        )
+        == 0
+    )
     assert "1 of them by an earlier run" in capsys.readouterr().out
 
 
@@ -60,11 +70,14 @@ CALLS = {
     cnl.analysis.relax: "problem time_limit",
     cnl.analysis.retention: "problem",
     cnl.analysis.rule_costs: "plan * time_limit callback",
-    cnl.analysis.stress_test: "plan * dissimilarity no_purchase_share elasticity_factor time_limit callback",
+    cnl.analysis.stress_test: "plan * dissimilarity no_purchase_share "
+    "elasticity_factor time_limit callback",
     cnl.analysis.trade_off: "problem points * time_limit callback",
     cnl.analysis.value_curve: "problem sum_of limits * time_limit callback",
     cnl.analysis.waterfall: "plan",
-    cnl.analysis.what_if: "problem * limits price_change cost_change where dissimilarity no_purchase_share elasticity_factor segment_shares",
+    cnl.analysis.what_if: "problem * limits price_change cost_change where "
+    "dissimilarity no_purchase_share "
+    "elasticity_factor segment_shares",
 }
 
 
@@ -82,5 +95,8 @@ def test_every_public_function_is_pinned_here():
 
 
 def test_released_page_addresses():
-    released = "plan review what_if curves stress_test scenarios chain products demand nests rules history method"
+    released = (
+        "plan review what_if curves stress_test scenarios chain products demand nests rules "
+        "history method"
+    )
     assert {page for group in PAGES.values() for page in group} >= set(released.split())

@@ -52,7 +52,8 @@ def approximate_nest(
         )
     if np.abs(real).max() > _WIDEST:
         raise InputError(
-            "This nest's weights span too many orders of magnitude to draw. The solver works on their logarithms."
+            "This nest's weights span too many orders of magnitude to draw. The solver works on "
+            "their logarithms."
         )
     worth = np.zeros(menu.allowed.shape)
     worth[:, menu.link_product[links]] = np.exp(log_weights)

@@ -11,10 +11,9 @@ from cnl_core._outcome import Outcome, evaluate
 from cnl_core._problem import Problem
 from cnl_core.analysis._common import GUARANTEE, SECONDS_EACH, Plan, outcome_of, reference_range
 from cnl_core.analysis._decisions import compare
-from cnl_core.solver import scip
 from cnl_core.solver.menu import build_menu
 from cnl_core.solver.model import Floats, Mask, Model
-from cnl_core.solver.programs import RuleProgram
+from cnl_core.solver.programs import best_by_worth
 from cnl_core.solver.result import Control
 from cnl_core.solver.search import solve_auto
 
@@ -68,12 +67,8 @@ def _fill_by_score(problem: Problem, score: Floats, control: Control) -> Mask | 
     model, menu = assembly.model, build_menu(assembly.model)
     worth = score[model.product] / (np.abs(score).max() or 1)
     worth -= np.abs(worth) / 2 * ~np.isin(np.arange(model.n_offers), assembly.listed)
-    rules = RuleProgram(menu)
-    rules.program.setObjective(rules.total(worth[menu.offer]), "maximize")
-    rules.program.setParam("limits/gap", 1e-3)
-    rules.program.setParam("presolving/maxrounds", 0)
-    scip.run(rules.program, control)
-    plans = (menu.plan(choice, model.n_offers) for choice in rules.choices(most=3))
+    choices = best_by_worth(menu, np.where(menu.offer >= 0, worth[menu.offer], 0), control)
+    plans = (menu.plan(choice) for choice in choices)
     return next(filter(model.is_feasible, plans), None)
 
 

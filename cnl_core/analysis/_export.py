@@ -29,7 +29,8 @@ def plan_tables(solution: Solution) -> dict[str, pd.DataFrame]:
         {"Today": evaluate(problem), "Plan": solution} if has_today else {"Plan": solution}
     )
     notes = [
-        f"The aim is the most {outcome._assembly.settings.objective}. Money and units are {period_words(solution)}.",
+        f"The aim is the most {outcome._assembly.settings.objective}. Money and units are "
+        f"{period_words(solution)}.",
         proof_in_words(solution.status, solution.guarantee),
         *filter(None, [outcome._assembly.settings.note]),
         *problem.notices,

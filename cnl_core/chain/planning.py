@@ -159,7 +159,8 @@ def _core(common: Solution | None, core: int | Iterable[str]) -> tuple[str, ...]
     carried = reasons(common).query("offered")
     if not 0 < core <= len(carried):
         raise InputError(
-            f"The core can have up to {len(carried)} products, the size of the best range that fits every store."
+            f"The core can have up to {len(carried)} products, the size of the best range that "
+            "fits every store."
         )
     return tuple(carried.nlargest(core, "incremental_value")["product"])
 

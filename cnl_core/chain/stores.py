@@ -77,11 +77,13 @@ def read_stores(
     findings.check()
     if not units.all():
         findings.notice(
-            "A product with no sales in a store is taken not to have been stocked there. Its demand is "
+            "A product with no sales in a store is taken not to have been stocked there. Its "
+            "demand is "
             "the chain's, adjusted for how that store favours its nests."
         )
     findings.notice(
-        f"In every store, {leaving_share(problem):.0%} of shoppers are assumed to buy nothing today."
+        f"In every store, {leaving_share(problem):.0%} of shoppers are assumed to buy nothing "
+        "today."
     )
     return Stores(list(labels), units, limits, tuple(findings.notices))
 

@@ -83,6 +83,7 @@ def run(options: argparse.Namespace) -> int:
     failures = [record for record in records.values() if "error" in record]
     shared.tell((f"{record['name']}: {record['error']}" for record in failures), "No plan")
     print(
-        f"{len(jobs) - len(failures):,} of {len(jobs):,} planned, {resumed:,} of them by an earlier run. See {options.output / 'summary.csv'}."
+        f"{len(jobs) - len(failures):,} of {len(jobs):,} planned, {resumed:,} of them by an "
+        f"earlier run. See {options.output / 'summary.csv'}."
     )
     return 5 if failures else 0

@@ -82,7 +82,8 @@ class _Reporter:
         if progress.seconds - self.last >= 0.5:
             self.last = progress.seconds
             print(
-                f"{progress.seconds:6.2f} s  plan {progress.objective:.6g}  bound {progress.upper_bound:.6g}  {progress.step}",
+                f"{progress.seconds:6.2f} s  plan {progress.objective:.6g}  bound "
+                f"{progress.upper_bound:.6g}  {progress.step}",
                 file=sys.stderr,
             )
 

@@ -40,7 +40,10 @@ def match_shares(logit: Logit, shares: Floats) -> Floats:
             break
         state = trial
     if not state.error < _GOOD_ENOUGH:
-        message = "no weights reproduce these sales. Move the dissimilarities nearer to 1, or raise no_purchase_share."
+        message = (
+            "no weights reproduce these sales. Move the dissimilarities nearer to 1, or raise "
+            "no_purchase_share."
+        )
         raise refusal("products", message, "units")
     return state.utility
 

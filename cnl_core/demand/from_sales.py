@@ -103,7 +103,10 @@ def borrow_utilities(
         utility[ready] = (utility[like] + multiplier)[ready]
         waiting &= ~ready
     for row in products.index[waiting]:
-        message = f"{quoted(products['like'][row])} leads round in a circle. Name a product that has sales."
+        message = (
+            f"{quoted(products['like'][row])} leads round in a circle. Name a product that has "
+            "sales."
+        )
         findings.fault("products", row, "like", message)
     return utility, basis
 

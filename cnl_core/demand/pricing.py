@@ -16,7 +16,7 @@ from cnl_core.tables.settings import DEFAULT_ELASTICITY, Settings
 def utility_to_elasticity(
     logits: list[Logit], segments: Segments, weight: Floats, offered: Mask
 ) -> Floats:
-    """Each product's fall in log sales when its weight falls by one unit of log, over all segments."""
+    """d log(sales) / d utility by product, with each segment's utility moved by its sensitivity."""
     with np.errstate(divide="ignore"):
         responses = [
             logit.response(np.log(row), offered) for logit, row in zip(logits, weight, strict=True)
@@ -89,7 +89,8 @@ def _elasticities(products: pd.DataFrame, settings: Settings, findings: Findings
     if np.isnan(given).any():
         findings.notice(
             f"With no elasticity given, {DEFAULT_ELASTICITY:g} is assumed (a 1% price rise loses "
-            f"{-DEFAULT_ELASTICITY:g}% of sales) for {listed(products['product'][np.isnan(given)], 3)}."
+            f"{-DEFAULT_ELASTICITY:g}% of sales) for "
+            f"{listed(products['product'][np.isnan(given)], 3)}."
         )
     return np.abs(np.nan_to_num(given, nan=DEFAULT_ELASTICITY))
 
@@ -108,7 +109,8 @@ def _rungs(price: Floats, steps: Floats, ending: float | None, findings: Finding
         rungs = np.where(fits(whole), whole, np.where(fits(tenth), tenth, rungs))
         if not fits(whole).all():
             findings.notice(
-                f"Where no price ending in {ending:.2f} lies near a step of the ladder, the nearest "
+                f"Where no price ending in {ending:.2f} lies near a step of the ladder, the "
+                "nearest "
                 "price with the same last digit is used, or failing that the step itself."
             )
     return np.where(rungs > 0, rungs, wanted)

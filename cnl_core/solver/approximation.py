@@ -56,7 +56,8 @@ class Approximation:
         self.epsilon = (1 - ratio) / (1 + ratio)
         self.inflation = 1 / ratio if two_sided else 1.0
         self.menu, self.control = menu, control
-        heaviest = np.maximum(menu.nests.max(menu.log_weight.max(axis=1)), menu.log_base)
+        possible = np.where(menu.allowed[:, menu.link_product], menu.log_weight, -np.inf)
+        heaviest = np.maximum(menu.nests.max(possible.max(axis=1)), menu.log_base)
         self.log_scale = menu.log_denominator(heaviest)
         self.outside = np.exp(menu.log_outside - self.log_scale)
         self.nests = [
@@ -104,7 +105,7 @@ class Approximation:
         scale = np.exp(sigma * log_unit - self.log_scale[segment])
         f, g = scale * points ** (sigma - 1), scale * points**sigma
         if may_be_empty:
-            # f is singular at 0, so the empty nest has a piece of its own that no other plan enters.
+            # f is singular at 0, so the empty nest has a piece of its own.
             points, f, g = np.append(0, points), np.append(f[0], f), np.append(0, g)
         offers = list(zip(options.tolist(), products.tolist(), strict=True))
         return NestPieces(segment, nest, log_unit, offers, weights, base, points, f, g)

@@ -68,9 +68,9 @@ class Cells:
         """Each entry's place in an (options, segments × links) table."""
         return self.entries.spread(self.segment) * self.menu.n_links + self.entry_link
 
-    @cached_property
-    def log_weight(self) -> Floats:
-        table = self.menu.log_weight.transpose(1, 0, 2).reshape(self.menu.out + 1, -1)
+    def by_entry(self, link_values: Floats) -> Floats:
+        """From (segments, options, links) to (options, entries)."""
+        table = link_values.transpose(1, 0, 2).reshape(link_values.shape[1], -1)
         return table.take(self.entry_slot, axis=1)
 
     def per_band(self, block_values: Floats) -> Floats:
@@ -88,7 +88,7 @@ class Cells:
         )
 
     def keep(self, alive: Mask) -> Cells | None:
-        """Drop the other cells, and any band left without one for some nest. None if that is all."""
+        """Drop the other cells, and any band that loses a whole nest. None if no plan is left."""
         if alive.all():
             return self
         whole = self.per_band(self.blocks.sum(alive * 1.0)).min(axis=1) > 0
@@ -107,7 +107,7 @@ class Cells:
     def tighten(self) -> Cells | None:
         """Fit each range to the options allowed in it, and the options to the range."""
         cells = self._fit_bands() if self.menu.n_segments > 1 else self
-        entries, log_weight = cells.entries, cells.log_weight
+        entries, log_weight = cells.entries, cells.by_entry(cells.menu.log_weight)
         log_base = cells.menu.log_base[cells.segment, cells.nest]
         allowed = cells.allowed & (log_weight <= entries.spread(cells.high))
         usable = np.where(allowed, log_weight, -np.inf)

@@ -85,7 +85,7 @@ class Certificate:
         loss[:, -1, relaxation.open_entry] = (in_cell[:, :, 0] - relaxation.leaving).min(axis=1)
         loss += cells.entries.spread(below_top)[:, None]
 
-        # An option costs each nest of the product its cheapest cell, and each segment its cheapest band.
+        # An option costs each of its nests the cheapest cell, and each segment the cheapest band.
         bands = len(cells.bands.segment)
         slot = cells.entries.spread(cells.band) * menu.n_links + cells.entry_link
         link_loss = np.full((*loss.shape[:2], bands * menu.n_links), np.inf)

@@ -105,7 +105,7 @@ def blend(
     segments, band_share = _soft_max(bands, relaxation.segments, softness)
     share *= band_share[:, None, cells.band]
     taken = np.einsum("eci,ecoi->oi", relaxation.open.spread(share), corners.taken)
-    links = sum_by(relaxation.open_slot, taken, relaxation.slots).ravel()
+    links: Floats = sum_by(relaxation.open_slot, taken, relaxation.slots).ravel()
     links += sum_by(
         relaxation.fixed_slot, share.sum(axis=(0, 1))[relaxation.fixed_cell], len(links)
     )

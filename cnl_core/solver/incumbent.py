@@ -6,6 +6,7 @@ import numpy as np
 
 from cnl_core._errors import NoPlanError
 from cnl_core.solver import programs
+from cnl_core.solver.bundles import bundles_at_one_price
 from cnl_core.solver.local_search import improve, repair
 from cnl_core.solver.menu import Menu
 from cnl_core.solver.model import Floats, Ints, Mask, Model
@@ -35,9 +36,16 @@ class Incumbent:
                     "The solve stopped before it found any plan that meets the rules. "
                     "Allow more time, or loosen the rules."
                 )
+        if menu.out > 1 and (bundled := bundles_at_one_price(menu)):
+            self.climb(bundled, bundled.nearest_choice(self.plan), np.zeros(len(bundled.limit)))
         self.offer(menu, improve(menu, self.choice(), control, passes=25))
-        self.rule_prices = programs.rule_prices(menu, Moves(menu, self.choice()).gains, control)
+        self.reprice()
         self.climb(menu, self.choice(), self.rule_prices)
+
+    def reprice(self) -> None:
+        """What each rule's room is worth, near the best plan."""
+        gains = Moves(self.menu, self.choice()).gains
+        self.rule_prices = programs.rule_prices(self.menu, gains, self.control)
 
     def target(self, guarantee: float) -> float:
         """The bound that would prove the guarantee for this plan."""
@@ -55,7 +63,7 @@ class Incumbent:
         return self.menu.nearest_choice(self.plan)
 
     def offer(self, menu: Menu, choice: Ints) -> bool:
-        plan = menu.plan(choice, self.model.n_offers)
+        plan = menu.plan(choice)
         value = self.model.value(plan) / menu.unit
         if not (value > self.value and self.model.is_feasible(plan)):
             return False
@@ -64,7 +72,7 @@ class Incumbent:
 
     def climb(self, menu: Menu, choice: Ints, rule_prices: Floats) -> bool:
         """Repair a choice and climb from it, unless it has been tried before."""
-        key = np.packbits(menu.plan(choice, self.model.n_offers)).tobytes()
+        key = np.packbits(menu.plan(choice)).tobytes()
         if key in self._tried or self.control.should_stop():
             return False
         self._tried.add(key)
@@ -82,6 +90,12 @@ class Incumbent:
                 menu, (odds + self._random.gumbel(size=odds.shape)).argmax(axis=0), rule_prices
             )
 
+    def follow(self, menu: Menu, mix: Floats, rule_prices: Floats) -> None:
+        """Let SCIP round a fractional plan, where rules tie too many products for repair to."""
+        if len(menu.limit) and not menu.fits(mix.argmax(axis=0)):
+            for choice in programs.best_by_worth(menu, mix, self.control):
+                self.climb(menu, choice, rule_prices)
+
     def restart(self) -> None:
         """Climb from ranges of the best-paying products, which can lie far from the best plan."""
         menu = self.menu
@@ -95,11 +109,9 @@ class Incumbent:
         """Let SCIP trade several products at once, which tight rules often call for."""
         if not len(self.menu.limit):
             return
-        prices = programs.rule_prices(
-            self.menu, Moves(self.menu, self.choice()).gains, self.control
-        )
+        self.reprice()
         for flips in (4, 8):
             for choice in programs.neighbours(
-                self.menu, self.choice(), prices, flips, self.control
+                self.menu, self.choice(), self.rule_prices, flips, self.control
             ):
-                self.climb(self.menu, choice, prices)
+                self.climb(self.menu, choice, self.rule_prices)

@@ -27,6 +27,7 @@ class Menu:
     link_product: Ints
     link_nest: Ints  # sorted
     log_weight: Floats  # (segments, options, links)
+    link_payoff: Floats  # like log_weight; a bundle's is the mean of its products in the nest
     log_base: Floats  # (segments, nests)
     base_payoff: Floats  # (segments, nests): the base's mean payoff
     log_outside: Floats  # (segments,)
@@ -37,6 +38,7 @@ class Menu:
     amount: Floats  # (options, terms)
     limit: Floats  # (rules,), the tolerance included
     settled: Ints  # offers that are in for good
+    leader: Ints  # for each of the model's offers, the one that stands for its bundle
     unit: float
 
     @property
@@ -67,7 +69,8 @@ class Menu:
     @cached_property
     def best_payoff(self) -> float:
         """No shopper can bring more than this."""
-        return float(max(self.payoff[self.allowed].max(initial=0), self.base_payoff.max(initial=0)))
+        payoffs = self.link_payoff[:, self.allowed[:, self.link_product]]
+        return float(max(payoffs.max(initial=0), self.base_payoff.max(initial=0)))
 
     def by_product(self, link_values: Floats) -> Floats:
         return sum_by(self.link_product, link_values, self.n_products)
@@ -88,10 +91,11 @@ class Menu:
         return bool((self.usage(choice) <= self.limit).all())
 
     def chosen_links(self, choices: Ints) -> tuple[Floats, Floats]:
-        """Log weights (..., segments, links) and payoffs (..., 1, links) under each choice."""
-        options = choices[..., self.link_product]
-        weights = self.log_weight[:, options, np.arange(self.n_links)]
-        return np.moveaxis(weights, 0, -2), self.payoff[options, self.link_product][..., None, :]
+        """Log weights and payoffs (..., segments, links) under each choice."""
+        chosen = (slice(None), choices[..., self.link_product], np.arange(self.n_links))
+        return np.moveaxis(self.log_weight[chosen], 0, -2), np.moveaxis(
+            self.link_payoff[chosen], 0, -2
+        )
 
     def nest_totals(self, log_weights: Floats, payoffs: Floats) -> tuple[Floats, Floats]:
         """log W and the mean payoff R / W of each nest."""
@@ -115,12 +119,12 @@ class Menu:
         log_totals, means = self.nest_totals(*self.chosen_links(choices))
         return (self.nest_shares(log_totals) * means).sum(axis=-1) @ self.share
 
-    def plan(self, choice: Ints, n_offers: int) -> Mask:
+    def plan(self, choice: Ints) -> Mask:
         offers = self.offer[choice, np.arange(self.n_products)]
-        plan = np.zeros(n_offers, bool)
+        plan = np.zeros(len(self.leader), bool)
         plan[offers[offers >= 0]] = True
         plan[self.settled] = True
-        return plan
+        return plan[self.leader]
 
     def nearest_choice(self, plan: Mask) -> Ints:
         """The plan as a choice, with an allowed option wherever the plan's own is not."""
@@ -147,6 +151,24 @@ class Menu:
             allowed[options, self.term_product[terms]] = False
         return allowed if allowed.any(axis=0).all() else None
 
+    def propagated(self) -> Menu:
+        possible = self.propagate(self.allowed)
+        if possible is None:
+            raise InfeasibleError("No plan can meet all the rules.")
+        return replace(self, allowed=possible)
+
+    def without_idle_rules(self) -> Menu:
+        """Drop the rules that no choice can break."""
+        rules = sum_by(self.term_rule, self.amount.max(axis=0), len(self.limit)) > self.limit
+        terms = rules[self.term_rule]
+        return replace(
+            self,
+            term_rule=(np.cumsum(rules) - 1)[self.term_rule[terms]],
+            term_product=self.term_product[terms],
+            amount=self.amount.compress(terms, axis=-1),
+            limit=self.limit[rules],
+        )
+
     def narrow(self, allowed: Mask) -> tuple[Menu, Mask, Mask]:
         """The menu of the products that still have a choice, and the links and rules it keeps."""
         free = allowed.sum(axis=0) > 1
@@ -168,6 +190,7 @@ class Menu:
             link_product=number[self.link_product[links]],
             link_nest=self.link_nest[links],
             log_weight=self.log_weight.compress(links, axis=-1),
+            link_payoff=self.link_payoff.compress(links, axis=-1),
             log_base=log_base,
             base_payoff=base_payoff,
             term_rule=(np.cumsum(rules) - 1)[self.term_rule[terms]],
@@ -202,13 +225,15 @@ def build_menu(model: Model) -> Menu:
     terms, term = np.unique(rule * products + model.product[column], return_inverse=True)
     amount = np.zeros((options, len(terms)))
     np.add.at(amount, (level[column], term), amounts)
-    menu = Menu(
+    payoff = np.where(offer >= 0, model.payoff[offer] / unit, 0.0)
+    return Menu(
         offer=offer,
         allowed=allowed,
-        payoff=np.where(offer >= 0, model.payoff[offer] / unit, 0.0),
+        payoff=payoff,
         link_product=links % products,
         link_nest=links // products,
         log_weight=log_weight,
+        link_payoff=np.broadcast_to(payoff[:, links % products], log_weight.shape),
         log_base=np.log(model.nest_outside[segments]),
         base_payoff=np.zeros((len(log_weight), model.n_nests)),
         log_outside=np.log(model.outside[segments]),
@@ -219,12 +244,9 @@ def build_menu(model: Model) -> Menu:
         amount=amount,
         limit=limit,
         settled=np.zeros(0, np.intp),
+        leader=np.arange(model.n_offers),
         unit=unit,
-    )
-    possible = menu.propagate(allowed)
-    if possible is None:
-        raise InfeasibleError("No plan can meet all the rules.")
-    return replace(menu, allowed=possible)
+    ).propagated()
 
 
 def _at_most_rows(model: Model) -> tuple[Ints, Ints, Floats, Floats]:

@@ -41,7 +41,7 @@ class Moves:
             rest_mean = np.where(dominant, spread(others[1]), rest_mean)
         log_new = np.logaddexp(log_rest[:, None], menu.log_weight)
         part = np.exp(menu.log_weight - finite_or_zero(log_new))
-        new_mean = rest_mean[:, None] * (1 - part) + part * menu.payoff[:, menu.link_product]
+        new_mean = rest_mean[:, None] * (1 - part) + part * menu.link_payoff
         pull = np.exp(spread(menu.dissimilarity) * log_new - self.log_scale[:, None])
         old_pull = spread(self.pulls)[:, None]
         return pull * new_mean - old_pull * mean[:, None], pull - old_pull
@@ -67,16 +67,14 @@ class Moves:
         nests = menu.link_nest[links]
         heaviest = menu.nests.max(menu.log_weight.max(axis=1))
         shift = finite_or_zero(np.where(np.isfinite(self.log_totals), self.log_totals, heaviest))
-        weights = np.zeros((len(distinct), menu.out + 1, menu.n_segments, menu.n_nests))
         scaled = np.exp(np.minimum(menu.log_weight[:, :, links] - shift[:, None, nests], 300))
-        weights[slot[menu.link_product[links]], :, :, nests] = scaled.transpose(2, 1, 0)
-        old = self.choice[products]
-        added, removed = weights[move_slot, options], weights[move_slot, old]
-        change = added - removed
-        earned = (
-            added * menu.payoff[options, products][:, None, None]
-            - removed * menu.payoff[old, products][:, None, None]
-        )
+
+        def by_move(link_values: Floats) -> Floats:
+            table = np.zeros((len(distinct), menu.out + 1, menu.n_segments, menu.n_nests))
+            table[slot[menu.link_product[links]], :, :, nests] = link_values.transpose(2, 1, 0)
+            return table[move_slot, options] - table[move_slot, self.choice[products]]
+
+        change, earned = by_move(scaled), by_move(scaled * menu.link_payoff[:, :, links])
         now = np.exp(self.log_totals - shift)
         total = (now + change)[first] + change[second]
         earnings = (now * self.means + earned)[first] + earned[second]

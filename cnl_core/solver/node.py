@@ -15,6 +15,7 @@ from cnl_core.solver.relaxation import Prices, Relaxation
 from cnl_core.solver.result import Control
 
 _DESCENT_STEPS = 20
+_MISLEADING = 0.2  # with a first gap this large, the plan's own prices may be worse than none
 
 
 @dataclass(frozen=True)
@@ -51,13 +52,29 @@ class Node:
         `slack` is how far the target lies above the best plan.
         """
         relaxation = Relaxation(self.cells, target, log_scale)
-        menu, prices, level = relaxation.menu, self.prices, relaxation.level
-        first_pass = self.softness == 0
+        menu, first_pass = relaxation.menu, self.softness == 0
         steps = 7 if first_pass else 4
-        hurdle = descent.tune_hurdles(relaxation, prices, self.cells.hurdle, level, steps, control)
-        if relaxation.mixture and not control.should_stop():
-            level = descent.tune_levels(relaxation, prices, hurdle, level)
-        certificate = Certificate(relaxation, prices, hurdle, level)
+
+        def certify(prices: Prices) -> Certificate:
+            level = relaxation.level
+            hurdle = descent.tune_hurdles(
+                relaxation, prices, self.cells.hurdle, level, steps, control
+            )
+            if relaxation.mixture and not control.should_stop():
+                level = descent.tune_levels(relaxation, prices, hurdle, level)
+            return Certificate(relaxation, prices, hurdle, level)
+
+        certificate = certify(self.prices)
+        if (
+            first_pass
+            and certificate.excess > _MISLEADING * abs(target)
+            and not control.should_stop()
+        ):
+            unpriced = certify(
+                replace(self.prices, links=0 * self.prices.links, rules=0 * self.prices.rules)
+            )
+            certificate = min(certificate, unpriced, key=lambda each: each.excess)
+        prices, hurdle, level = certificate.prices, certificate.hurdle, certificate.level
         bound = min(self.bound, certificate.upper_bound())
         if bound <= target or control.should_stop():
             return replace(self, bound=bound), certificate, None

@@ -78,7 +78,7 @@ def _nest_excess(certificate: Certificate, nest: int, options: Ints) -> Floats:
     )
     payoffs = np.column_stack(
         [
-            menu.payoff[options, menu.link_product[links]],
+            menu.link_payoff[0][options, links],
             np.full(len(options), menu.base_payoff[0, nest]),
         ]
     )
@@ -104,7 +104,7 @@ def match_patterns(
     linear = menu.dissimilarity == 1
     if linear.any():
         log_z, target = relaxation.log_z[0, 0], relaxation.target
-        direct = np.exp(log_z + menu.log_weight[0]) * (menu.payoff[:, menu.link_product] - target)
+        direct = np.exp(log_z + menu.log_weight[0]) * (menu.link_payoff[0] - target)
         direct[:-1] -= relaxation.link_prices(prices)[:, 0]
         worth = worth + menu.by_product(np.where(linear[menu.link_nest], direct, 0.0))
         base = np.exp(log_z + menu.log_base[0, linear]) * (menu.base_payoff[0, linear] - target)
@@ -126,8 +126,7 @@ def match_patterns(
     program.setObjective(objective, "maximize")
     program.setObjlimit(-constant / gap - _SCIP_MARGIN)
     program.setParam("limits/nodes", 3000)
-    program.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-    program.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    rules.hurry()
     program.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
     program.setParam("branching/pscost/priority", 1_000_000)
     status = scip.run(program, control)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 import pyscipopt
 from pyscipopt import quicksum
@@ -47,6 +49,13 @@ class RuleProgram:
         for start, length, limit in zip(rules.starts, rules.lengths, menu.limit, strict=True):
             self.program.addCons(quicksum(parts[start : start + length]) <= limit)
 
+    def hurry(self) -> None:
+        """Skip the work that pays only in a long search. On long rows it can take many seconds."""
+        self.program.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+        self.program.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+        self.program.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        self.program.setParam("misc/usesymmetry", 0)
+
     def carried(self, product: int) -> pyscipopt.Expr:
         options = np.flatnonzero(self.menu.allowed[:-1, product]).tolist()
         return quicksum(self.offered[option, product] for option in options)
@@ -76,9 +85,15 @@ class RuleProgram:
 def feasible_choice(menu: Menu, control: Control) -> Ints | None:
     """Any choice that meets the rules. None if the solve is stopped first."""
     near_misses: list[Ints] = []
-    while not control.should_stop():
+    # A quick search nearly always settles it. The full one can prove what that cannot.
+    for attempt in itertools.count():
+        if control.should_stop():
+            break
         rules = RuleProgram(menu)
         rules.program.setParam("limits/solutions", 1)
+        if attempt == 0:
+            rules.hurry()
+            rules.program.setParam("limits/nodes", 500)
         if near_misses:
             rules.program.setParam("numerics/feastol", 1e-9)
         for miss in near_misses:
@@ -86,12 +101,25 @@ def feasible_choice(menu: Menu, control: Control) -> Ints | None:
         if scip.run(rules.program, control) == "infeasible":
             raise InfeasibleError("No plan can meet all the rules.")
         found = rules.choices()
-        if not found:
-            break
-        if menu.fits(found[0]):
+        if found and menu.fits(found[0]):
             return found[0]
+        if attempt and not found:
+            break
         near_misses += found
     return None
+
+
+def best_by_worth(menu: Menu, worth: Floats, control: Control) -> list[Ints]:
+    """Choices of high total worth under the rules, from a short search."""
+    rules = RuleProgram(menu)
+    worth = np.where(menu.allowed, worth, 0.0)
+    worth = worth - worth[-1]
+    rules.program.setObjective(rules.total(worth / (np.abs(worth).max() or 1.0)), "maximize")
+    rules.hurry()
+    rules.program.setParam("limits/nodes", 200)
+    rules.program.setParam("limits/gap", 1e-3)
+    scip.run(rules.program, control)
+    return rules.choices(most=3)
 
 
 def neighbours(
@@ -118,9 +146,7 @@ def neighbours(
     rules.program.addCons(rules.differs(choice[core]) <= flips)
     rules.program.setObjective(rules.total(worth), "maximize")
     rules.program.setParam("limits/nodes", 100)
-    rules.program.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-    rules.program.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
-    rules.program.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+    rules.hurry()
     scip.run(rules.program, control)
     found = []
     for part in rules.choices(most=4):

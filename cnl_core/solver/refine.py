@@ -59,18 +59,23 @@ def split_bands(cells: Cells, certificate: Certificate, gap: float) -> Cells:
 
 
 def branches(menu: Menu, allowed: Mask, soft: Blend) -> list[Mask]:
-    """Part the plans on the heaviest offer that the nests are undecided about."""
-    undecided = allowed[:-1] & (allowed.sum(axis=0) > 1)
+    """Part the plans on the heaviest option that the nests are undecided about."""
+    undecided = allowed & (allowed.sum(axis=0) > 1)
     if not undecided.any():
         return [allowed]
     log_pull = menu.dissimilarity[menu.link_nest] * menu.log_weight[:, :-1].transpose(1, 0, 2)
-    pull = np.exp(log_pull - finite_or_zero(log_pull.max()))
-    doubt = menu.by_product(
-        (soft.links * (1 - soft.links) * pull * menu.share[:, None]).sum(axis=1)
+    pull = np.exp(log_pull - finite_or_zero(log_pull.max())) * menu.share[:, None]
+    taken, pull = (
+        np.vstack([soft.links, soft.links.sum(axis=0)[None]]),
+        np.vstack([pull, pull.max(axis=0)[None]]),
     )
-    score = np.where(undecided, np.nan_to_num(doubt), -np.inf)
-    option, product = np.unravel_index(score.argmax(), score.shape)
-    taken, barred = allowed.copy(), allowed.copy()
-    taken[:, product] = np.arange(menu.out + 1) == option
+    doubt = np.nan_to_num(menu.by_product((taken * (1 - taken) * pull).sum(axis=1)))
+    # Whether a product is carried at all also settles those that rules pair it with.
+    paired = (np.bincount(menu.term_rule) == 2)[menu.term_rule]
+    partners = np.bincount(menu.term_product[paired], minlength=menu.n_products)
+    doubt[-1] = (doubt[-1] + 0.1 * doubt[-1].mean() * (partners > 0)) * (1 + partners)
+    option, product = np.unravel_index(np.where(undecided, doubt, -np.inf).argmax(), doubt.shape)
+    chosen, barred = allowed.copy(), allowed.copy()
+    chosen[:, product] = np.arange(menu.out + 1) == option
     barred[option, product] = False
-    return [barred, taken]
+    return [barred, chosen]

@@ -98,8 +98,11 @@ class Relaxation:
 
         allowed = cells.allowed[:-1]
         shift = np.where(flat, np.inf, cells.high)
-        weight = np.exp(np.where(allowed, cells.log_weight[:-1], -np.inf) - entries.spread(shift))
-        payoff = menu.payoff[:-1, menu.link_product].take(cells.entry_link, axis=1)
+        weight = np.exp(
+            np.where(allowed, cells.by_entry(menu.log_weight[:, :-1]), -np.inf)
+            - entries.spread(shift)
+        )
+        payoff = cells.by_entry(menu.link_payoff[:, :-1])
         is_open = cells.allowed.sum(axis=0) > 1
         option, fixed = np.nonzero(allowed & ~is_open)
         self.fixed_cell = entries.labels[fixed]

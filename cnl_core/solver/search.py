@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from cnl_core.solver import descent, patterns, refine
+from cnl_core.solver.bundles import merge_bundles
 from cnl_core.solver.certificate import Certificate
 from cnl_core.solver.grid import first_cells
 from cnl_core.solver.incumbent import Incumbent
 from cnl_core.solver.menu import Menu, build_menu
-from cnl_core.solver.model import Mask, Model
+from cnl_core.solver.model import Floats, Mask, Model
 from cnl_core.solver.moves import Moves
 from cnl_core.solver.node import Node
 from cnl_core.solver.result import Control, Grid, Result
@@ -20,6 +21,7 @@ from cnl_core.solver.result import Control, Grid, Result
 _FEW_PLANS = 512  # so few are quicker to list than to bound
 _MOST_PATTERNS = 3000
 _MOST_OPEN_NODES = 1000  # beyond it the search goes depth first, to hold memory steady
+_FAR_BETTER = 0.1  # a plan better by this share makes the first grid and prices worthless
 _PROGRESS = 0.8  # the gap must fall to this share, or the node has stalled
 
 
@@ -28,7 +30,9 @@ def solve_auto(
 ) -> Result:
     # Infinite logarithms stand for empty nests throughout.
     with np.errstate(all="ignore"):
-        return Search(Incumbent(model, build_menu(model), control, start), guarantee).run()
+        return Search(
+            Incumbent(model, merge_bundles(build_menu(model)), control, start), guarantee
+        ).run()
 
 
 class Search:
@@ -41,7 +45,7 @@ class Search:
         self.nodes = 0
         self.last_step = "best payoff"
         self.grid = Grid(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0), np.zeros(0))
-        self._exchanged_at = -np.inf
+        self._looked_at, self._next_look = -np.inf, 1
         self._reported = (best.value, best.menu.best_payoff)
 
     @property
@@ -53,25 +57,28 @@ class Search:
         best.report(
             "first plan", menu.best_payoff, f"{best.plan.sum():,} products, by local search"
         )
-        moves = Moves(menu, best.choice())
-        self.log_scale = float(moves.log_scale[0, 0])
-        cells = None if self.control.should_stop() else first_cells(moves)
-        if cells is None:
-            self.closed = menu.best_payoff
-        else:
-            self.open.append(
-                Node(cells, descent.first_prices(moves, best.rule_prices), menu.best_payoff)
-            )
+        self.open = self._root(menu.best_payoff)
         while self.open and not self.control.should_stop():
             highest = max(range(len(self.open)), key=lambda k: (self.open[k].bound, k))
             node = self.open.pop(highest if len(self.open) < _MOST_OPEN_NODES else -1)
-            self.nodes += 1
+            self.nodes = self.nodes + 1 if node.depth else 1
             self.open += self._work(node)
         if self.nodes > 1:
             self.last_step = "branching"
         self._report(self.last_step, -np.inf, f"{self.nodes:,} nodes" if self.nodes > 1 else "")
         bound = best.in_money(self._reported[1])
         return Result(best.plan, bound, tuple(self.control.steps), self.last_step, self.grid)
+
+    def _root(self, bound: float) -> list[Node]:
+        """All plans, with cells and prices laid around the best one."""
+        best = self.best
+        moves = Moves(best.menu, best.choice())
+        self.log_scale, self._centred_on = float(moves.log_scale[0, 0]), best.value
+        cells = None if self.control.should_stop() else first_cells(moves)
+        if cells is None:
+            self.closed = max(self.closed, bound)
+            return []
+        return [Node(cells, descent.first_prices(moves, best.rule_prices), bound)]
 
     def _report(self, step: str, working_bound: float, detail: str) -> None:
         """Tell of any gain in the plan or the bound."""
@@ -113,13 +120,13 @@ class Search:
             stalled = (
                 len(gaps) > 2 * patience - 1 and not gaps[-1] < _PROGRESS * gaps[-1 - patience]
             )
-            if stalled and node.depth == 0 and self._exchanged_at < self.best.value:
-                if self._exchanged_at == -np.inf and menu.n_segments > 1:
-                    self.best.restart()
-                self.best.exchange()
-                self.best.round(menu, soft.mix, node.prices.rules, draws=4)
-                self._exchanged_at = self.best.value
-                self._report("exchanges", node.bound, "SCIP trades several products at once")
+            if stalled:
+                self._look_harder(node, menu, soft.mix)
+            if node.depth == 0 and self.best.value - self._centred_on > _FAR_BETTER * abs(
+                self.best.value
+            ):
+                self.best.reprice()
+                return self._root(node.bound)
             if stalled and self.target == target and self._closed_by_scip(certificate):
                 return []
 
@@ -139,6 +146,20 @@ class Search:
             node = narrowed
         self.closed = max(self.closed, node.bound)
         return []
+
+    def _look_harder(self, node: Node, menu: Menu, mix: Floats) -> None:
+        """A stall may be the plan's fault. The costly heuristics run ever more rarely."""
+        best, prices = self.best, node.prices.rules
+        if self.nodes < self._next_look and not (node.depth == 0 and best.value > self._looked_at):
+            return
+        if self._looked_at == -np.inf and menu.n_segments > 1:
+            best.restart()
+        best.follow(menu, mix, prices)
+        best.round(menu, mix, prices, draws=4)
+        if best.value > self._looked_at:
+            best.exchange()
+        self._looked_at, self._next_look = best.value, 2 * self.nodes
+        self._report("exchanges", node.bound, "SCIP trades several products at once")
 
     def _list_all(self, menu: Menu) -> int:
         options = (np.flatnonzero(column) for column in menu.allowed.T)

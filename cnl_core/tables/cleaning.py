@@ -212,7 +212,8 @@ class _Cells:
         mark = self._decimal_mark(heading, cells[unclear.argmax()]) if unclear.any() else "."
         if mark is None:
             message = (
-                "{} could hold a decimal mark or a thousands separator, and no other cell settles it. "
+                "{} could hold a decimal mark or a thousands separator, and no other cell "
+                "settles it. "
                 "Remove the separator, or add a zero to the decimals."
             )
             self.reject(heading, unclear[codes], message)

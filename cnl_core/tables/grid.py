@@ -47,7 +47,8 @@ def to_table(table: str, rows: Rows, findings: Findings) -> pd.DataFrame:
     if len(header) > limits.COLUMNS or len(header) * len(body) > limits.CELLS:
         raise refusal(
             table,
-            f"the limit is {limits.COLUMNS:,} columns and {limits.CELLS:,} cells. Remove unused columns.",
+            f"the limit is {limits.COLUMNS:,} columns and {limits.CELLS:,} cells. Remove unused "
+            "columns.",
         )
     if start:
         findings.notice(

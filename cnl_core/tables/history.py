@@ -146,5 +146,8 @@ def _check_traffic(table: pd.DataFrame, keys: list[str], findings: Findings) -> 
             "it is blank for this market. Fill it in, or remove the column.",
         )
     for row in table.index[first & (sold > traffic * (1 + 1e-9))]:
-        message = f"{values.text(np.round(sold[row], 6))} units were sold to fewer shoppers. Give all the market's shoppers, or remove the column."
+        message = (
+            f"{values.text(np.round(sold[row], 6))} units were sold to fewer shoppers. Give all "
+            "the market's shoppers, or remove the column."
+        )
         findings.fault("history", row, "traffic", message)

@@ -54,7 +54,10 @@ def reject_repeats(
     repeated = keys[keys.duplicated(keep=False)].astype(object).fillna("")
     for row, *key in repeated.itertuples(name=None):
         if tuple(key) in first and key[0] != "":
-            message = f"{what or quoted(key[0])} is a duplicate of row {first[tuple(key)]}. Remove or rename one."
+            message = (
+                f"{what or quoted(key[0])} is a duplicate of row {first[tuple(key)]}. Remove or "
+                "rename one."
+            )
             findings.fault(table, row, str(keys.columns[0]), message)
         first.setdefault(tuple(key), row)
 

@@ -63,7 +63,10 @@ def build_nesting(
     else:
         draft = _from_attributes(tables, nests, findings)
     if len(draft.names) > limits.NESTS:
-        message = f"there would be {len(draft.names):,} nests, and the limit is {limits.NESTS:,}. Use broader groups."
+        message = (
+            f"there would be {len(draft.names):,} nests, and the limit is {limits.NESTS:,}. Use "
+            "broader groups."
+        )
         raise refusal("memberships" if "memberships" in tables else "attributes", message)
 
     dissimilarity, outside = np.array(draft.dissimilarity, float), np.zeros(len(draft.names))
@@ -72,14 +75,17 @@ def build_nesting(
     outside[number[number >= 0]] = numbers_or(nests, "no_purchase_weight", 0)[number >= 0]
     if np.isnan(dissimilarity).any() and settings.dissimilarity is None:
         findings.notice(
-            f"Nests with no dissimilarity of their own use {DEFAULT_DISSIMILARITY}: shoppers switch "
+            f"Nests with no dissimilarity of their own use {DEFAULT_DISSIMILARITY}: shoppers "
+            "switch "
             "fairly readily within a nest. The setting dissimilarity changes that."
         )
     dissimilarity[np.isnan(dissimilarity)] = settings.dissimilarity or DEFAULT_DISSIMILARITY
     if (dissimilarity > 1).any():
         findings.notice(
-            f"Dissimilarity is above 1 in {listed(np.array(draft.names)[dissimilarity > 1])}. Products "
-            "there can lift each other's sales, which no shopper who picks a favourite would do. The "
+            f"Dissimilarity is above 1 in {listed(np.array(draft.names)[dissimilarity > 1])}. "
+            "Products "
+            "there can lift each other's sales, which no shopper who picks a favourite would "
+            "do. The "
             "guarantee still holds, and the paper's methods use a finer ε to reach it."
         )
 
@@ -192,7 +198,8 @@ def _from_attributes(
             name = nests["nest"].tolist() or ["All products"]
             return _Draft(name, [1.0], everyone, 0 * everyone, np.ones(len(products)))
         findings.notice(
-            f"Nests were made from these columns, with equal importance: {listed(columns) or 'none'}."
+            "Nests were made from these columns, with equal importance: "
+            f"{listed(columns) or 'none'}."
         )
         table = pd.DataFrame({"attribute": pd.array(columns, dtype="str")})
     reject_repeats(
@@ -217,7 +224,10 @@ def _from_attributes(
             and 2 <= bands <= 50
             and bands % 1 == 0
         ):
-            message = f"{quoted(cells.name)} cannot be cut into {bands:g} bands. Give a whole number, for a numeric column."
+            message = (
+                f"{quoted(cells.name)} cannot be cut into {bands:g} bands. Give a whole number, "
+                "for a numeric column."
+            )
             findings.fault("attributes", row, "bands", message)
             continue
         group, labels = groups(_banded(cells, int(bands)) if bands else cells)

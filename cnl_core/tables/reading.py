@@ -39,7 +39,8 @@ def read_tables(
         if table in chosen:
             raise refusal(
                 name,
-                f"{quoted(chosen[table])} and {quoted(part)} are both the {table} table. Remove one.",
+                f"{quoted(chosen[table])} and {quoted(part)} are both the {table} table. Remove "
+                "one.",
             )
         if table:
             chosen[table] = part
@@ -65,7 +66,8 @@ def renamed(table: str, frame: pd.DataFrame, columns: Mapping[str, str] | None) 
         if key(heading) not in headings:
             raise refusal(
                 table,
-                f"there is no column {quoted(heading)}. The columns are {listed(frame.columns, 20)}.",
+                f"there is no column {quoted(heading)}. The columns are "
+                f"{listed(frame.columns, 20)}.",
             )
     taken = {headings[key(new)]: f"other {new}" for new in columns.values() if key(new) in headings}
     return frame.rename(columns=taken | {headings[key(old)]: new for old, new in columns.items()})

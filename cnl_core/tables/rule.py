@@ -80,8 +80,10 @@ class Rule:
         each = f" for each {self.for_each}" if self.for_each else ""
         bounds = self._bounds()
         return {
-            "limit": f"{bounds} {'products' if self.counts else 'total ' + self.sum_of}{scope}{each}",
-            "share": f"{bounds} of the range{'' if self.counts else ' by ' + self.sum_of}{scope}{each}",
+            "limit": f"{bounds} "
+            f"{'products' if self.counts else 'total ' + self.sum_of}{scope}{each}",
+            "share": f"{bounds} of the "
+            f"range{'' if self.counts else ' by ' + self.sum_of}{scope}{each}",
             "must_stock": f"must stock {who}",
             "never_stock": f"never stock {who}",
             "needs": f"stock {who} only with {_subject(self.other, 'a product')}",
@@ -162,7 +164,8 @@ def read_rules(table: pd.DataFrame | None, findings: Findings) -> list[Rule]:
                 hint = findings.nearest(texts["kind"], KINDS)
                 raise RuleFault(
                     "kind",
-                    f"there is no kind {quoted(cells['kind'])}.{hint} Write one of: {', '.join(KINDS)}.",
+                    f"there is no kind {quoted(cells['kind'])}.{hint} Write one of: "
+                    f"{', '.join(KINDS)}.",
                 )
             rule = Rule(**texts, min=low[position], max=high[position], row=row)
             rule.check()

@@ -56,7 +56,10 @@ def build_rules(
                 owner.append(number)
                 terms += len(row.offers) + 20
                 if terms > limits.RULE_TERMS:
-                    message = f"the rules expand past the limit of {limits.RULE_TERMS:,} terms. Narrow this one."
+                    message = (
+                        f"the rules expand past the limit of {limits.RULE_TERMS:,} terms. Narrow "
+                        "this one."
+                    )
                     raise refusal("rules", message, "where", rule.row)
         except RuleFault as fault:
             findings.fault("rules", rule.row, fault.column, str(fault))
@@ -112,7 +115,8 @@ class _Writer:
         if self.offers.current is None:
             raise RuleFault(
                 "kind",
-                f"{quoted(KINDS[rule.kind].label)} needs today's range. Add a current column to products.",
+                f"{quoted(KINDS[rule.kind].label)} needs today's range. Add a current column to "
+                "products.",
             )
         return self.offers.current
 
@@ -155,8 +159,9 @@ class _Writer:
                 yield Row(np.append(own, theirs), amounts, high=len(rivals))
 
     def all_or_none(self, rule: Rule, chosen: Ints, other: Ints) -> Iterator[Row]:
-        for first, second in itertools.pairwise(np.union1d(chosen, other)):
-            yield _difference(self._of(first), self._of(second), 0, 0)
+        first, *rest = np.union1d(chosen, other)
+        for product in rest:
+            yield _difference(self._of(first), self._of(product), 0, 0)
 
     def changes(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
         current, offers = self._today(rule), self._of(chosen)

@@ -38,7 +38,10 @@ _PRODUCT = _name(
     "sku product_id sku_id sku_code item item_id item_code item_number item_no product_code "
     "product_number article article_number upc ean gtin barcode id product_name item_name name",
 )
-_PRICE = "retail_price selling_price unit_price sale_price sales_price shelf_price list_price retail rrp msrp"
+_PRICE = (
+    "retail_price selling_price unit_price sale_price sales_price shelf_price list_price retail "
+    "rrp msrp"
+)
 _UNITS = "units_sold unit_sales sales_units qty qty_sold quantity quantity_sold sales_qty sold"
 _LEAST, _MOST = limits.DISSIMILARITY
 _SIGMA = Column("dissimilarity", least=_LEAST, most=_MOST, aliases="sigma")

@@ -46,7 +46,8 @@ class Selector:
                 hint = self.findings.nearest(option, names.names)
                 raise RuleFault(
                     cell,
-                    f"{quoted(f'{column}={option}')} matches no product.{hint} Correct or remove the rule.",
+                    f"{quoted(f'{column}={option}')} matches no product.{hint} Correct or remove "
+                    "the rule.",
                 )
         chosen = np.unique(
             product[np.isin(group, [self._find(names, option) for option in options])]
@@ -116,7 +117,8 @@ class Selector:
         hint = self.findings.nearest(name, list(self.table.columns))
         raise RuleFault(
             cell,
-            f"products has no column {quoted(name)}.{hint} Use one of: {listed(self.table.columns, 12)}.",
+            f"products has no column {quoted(name)}.{hint} Use one of: "
+            f"{listed(self.table.columns, 12)}.",
         )
 
     def _grouping(self, name: str, cell: str) -> tuple[Names, Ints, Ints]:

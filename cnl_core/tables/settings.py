@@ -44,7 +44,8 @@ def _number(least: float, most: float) -> Callable[[str], float]:
         found = values.readings(typed)
         if "," in typed and len(set(found.values())) > 1:
             raise ValueError(
-                "Its comma could be a decimal mark or a thousands separator. Remove it, or use a point."
+                "Its comma could be a decimal mark or a thousands separator. Remove it, or use "
+                "a point."
             )
         number = next(iter(found.values()), float("nan"))
         if not least <= number <= most:
@@ -114,6 +115,9 @@ def read_settings(table: pd.DataFrame | None, findings: Findings) -> Settings:
                     "settings", row, "value", f"{name} cannot be {quoted(typed)}. {remedy}"
                 )
         if given.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
-            message = f"format_version {typed} is not one that this release reads ({FORMAT_VERSION}). Upgrade the planner."
+            message = (
+                f"format_version {typed} is not one that this release reads ({FORMAT_VERSION}). "
+                "Upgrade the planner."
+            )
             raise refusal("settings", message, "value", row)
     return Settings(**given)

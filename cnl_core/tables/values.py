@@ -23,7 +23,8 @@ _SPACES = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", 
 _SPACES |= {0xFEE0 + code: chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 _READINGS = {
     mark: re.compile(
-        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+|[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}})"
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+"
+        rf"|[1-9][0-9]?(?:{group}[0-9]{{2}})+{group}[0-9]{{3}})"
         rf"(?:{point}[0-9]*)?"
     )
     for mark, point, group in ((".", r"\.", ","), (",", ",", r"\."))

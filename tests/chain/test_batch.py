@@ -1,7 +1,7 @@
 import json
 import multiprocessing
-import shutil
 import os
+import shutil
 import signal
 
 import pandas as pd

@@ -1,5 +1,6 @@
 """Each bound and pruning step, alone, against full enumeration."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cnl_core.solver import descent, patterns, refine
+from cnl_core.solver.bundles import merge_bundles
 from cnl_core.solver.certificate import Certificate
 from cnl_core.solver.grid import first_cells
 from cnl_core.solver.menu import build_menu
@@ -26,7 +28,7 @@ def holds(cells, plan):
     """Whether the plan lies in some band of each segment, and there in some cell of each nest."""
     menu = cells.menu
     choice = menu.nearest_choice(plan)
-    if not np.array_equal(menu.plan(choice, len(plan)), plan):
+    if not np.array_equal(menu.plan(choice), plan):
         return False
     log_totals, _ = menu.nest_totals(*menu.chosen_links(choice))
     log_total = log_totals[cells.segment, cells.nest]
@@ -42,7 +44,7 @@ def holds(cells, plan):
 def poor_start(model, seed):
     """A root node laid around a random plan, with all the plans and their values."""
     plans, values = feasible_plans(model)
-    menu = build_menu(model)
+    menu = merge_bundles(build_menu(model))
     moves = Moves(menu, menu.nearest_choice(plans[seed % len(plans)]))
     prices = descent.first_prices(moves, np.zeros(len(menu.limit)))
     node = Node(first_cells(moves), prices, menu.best_payoff)
@@ -123,6 +125,23 @@ def test_the_rules_bound_on_a_sum_holds(model, seed):
     assert bound >= (feasible_plans(model)[0] @ worth).max() - 1e-9
 
 
+@given(models())
+def test_merging_bundles_keeps_every_plan_and_its_value(model):
+    menu = merge_bundles(build_menu(model))
+    choices = np.array(list(itertools.product(*map(np.flatnonzero, menu.allowed.T))))
+    choices = choices[[menu.fits(choice) for choice in choices]]
+    merged = dict(
+        zip(
+            (menu.plan(choice).tobytes() for choice in choices),
+            menu.values(choices) * menu.unit,
+            strict=True,
+        )
+    )
+    assert merged == pytest.approx(
+        {plan.tobytes(): value for plan, value in zip(*feasible_plans(model), strict=True)}
+    )
+
+
 @given(models(wild=False), seeds)
 def test_gains_are_exact(model, seed):
     menu = build_menu(model)
@@ -133,5 +152,5 @@ def test_gains_are_exact(model, seed):
         changed = choice.copy()
         changed[product] = option
         if np.isfinite(menu.log_outside).all():
-            exact = model.value(menu.plan(changed, model.n_offers)) / menu.unit
+            exact = model.value(menu.plan(changed)) / menu.unit
             assert moves.value + moves.gains[option, product] == pytest.approx(exact, abs=1e-9)

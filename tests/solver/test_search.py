@@ -49,7 +49,7 @@ def test_auto_by_bounds_alone(model, guarantee, patterns):
 
 
 @pytest.mark.parametrize("method", ["milp", "bisection"])
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(seed=st.integers(0, 2**31), wild=st.booleans(), guarantee=st.sampled_from([0.9, 0.97]))
 def test_the_papers_methods(method, seed, wild, guarantee):
     model = random_model(

@@ -18,7 +18,7 @@ MOST_ROWS = 3_000
 def convex_start(
     panel: Panel, means: Floats, guess: Floats, signs: Floats, most_rows: int = MOST_ROWS
 ) -> tuple[Floats, Floats]:
-    """Constants and coefficients. `guess` holds rough constants; `signs` is -1, 0 or 1 by feature."""
+    """Constants and coefficients. `guess` holds rough constants, and `signs` -1, 0 or 1."""
     import cvxpy as cp  # slow to import, and needed only here
 
     step = -(-int(panel.available.sum()) // most_rows)

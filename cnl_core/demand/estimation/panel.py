@@ -86,7 +86,10 @@ def build_panel(
     markets = table[keys].drop_duplicates().reset_index(drop=True)
     shape = (len(names), len(markets))
     if shape[0] > MOST_PRODUCTS or shape[0] * shape[1] > MOST_CELLS:
-        message = f"a fit takes at most {MOST_PRODUCTS:,} products and {MOST_CELLS:,} products × markets. Fit a part of it."
+        message = (
+            f"a fit takes at most {MOST_PRODUCTS:,} products and {MOST_CELLS:,} products × "
+            "markets. Fit a part of it."
+        )
         raise refusal("history", message)
     chosen = _features(table, features, findings)
     cells = [_numbers(table, name, findings) for name in chosen]
@@ -174,7 +177,8 @@ def _features(table: pd.DataFrame, wanted: Sequence[str] | None, findings: Findi
             )
         if outcomes:
             findings.notice(
-                f"These columns follow from the sales, so they are not features: {listed(outcomes)}."
+                "These columns follow from the sales, so they are not features: "
+                f"{listed(outcomes)}."
             )
     known = Names(
         "history column",
@@ -211,6 +215,7 @@ def _numbers(table: pd.DataFrame, name: str, findings: Findings) -> Floats:
             "history",
             row,
             name,
-            "a feature must be a finite number, or yes or no. Fill it in, or leave the feature out.",
+            "a feature must be a finite number, or yes or no. Fill it in, or leave the feature "
+            "out.",
         )
     return cells.to_numpy(float)

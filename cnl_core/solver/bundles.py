@@ -1,0 +1,91 @@
+"""Products that the rules tie together, merged into one decision."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from cnl_core._errors import InfeasibleError
+from cnl_core.solver.menu import Menu
+from cnl_core.solver.model import Ints
+from cnl_core.solver.runs import Runs, finite_or_zero, sum_by
+
+
+def merge_bundles(menu: Menu) -> Menu:
+    """The same plans with the same values, on a menu where each bundle is one product.
+
+    No single change can add or drop a bundle, so local search and bounds both stall without this.
+    """
+    bundle = _bundles(menu)
+    _, first = np.unique(bundle, return_index=True)
+    count = len(first)
+    if count == menu.n_products:
+        return menu
+    keys = menu.link_nest * count + bundle[menu.link_product]
+    order = np.argsort(keys, kind="stable")
+    links, sizes = np.unique(keys, return_counts=True)
+    runs, log_weight = Runs(sizes), menu.log_weight[..., order]
+    shift = finite_or_zero(runs.max(log_weight))
+    weight = np.exp(log_weight - runs.spread(shift))
+    total = runs.sum(weight)
+
+    terms, term = np.unique(menu.term_rule * count + bundle[menu.term_product], return_inverse=True)
+    allowed = sum_by(bundle, (~menu.allowed).astype(float), count) == 0
+    leader, offered = menu.leader.copy(), menu.offer >= 0
+    leader[menu.offer[offered]] = menu.offer[:, first[bundle]][offered]
+    merged = replace(
+        menu,
+        offer=menu.offer[:, first],
+        allowed=allowed,
+        payoff=menu.payoff[:, first],
+        link_product=links % count,
+        link_nest=links // count,
+        log_weight=np.log(total) + shift,
+        link_payoff=runs.sum(weight * menu.link_payoff[..., order]) / np.maximum(total, 1e-300),
+        term_rule=terms // count,
+        term_product=terms % count,
+        amount=sum_by(term, menu.amount, len(terms)),
+        leader=leader,
+    )
+    return merged.without_idle_rules().propagated()
+
+
+def bundles_at_one_price(menu: Menu) -> Menu | None:
+    """A smaller problem to find a plan in: every product at its middle price, so that it can merge.
+
+    None if that merges nothing, or meets no plan.
+    """
+    middle = np.maximum((menu.offer >= 0).sum(axis=0) - 1, 0) // 2
+    options = np.array([middle, np.full(menu.n_products, menu.out)])
+    products = (options, np.arange(menu.n_products))
+    links = (slice(None), options[:, menu.link_product], np.arange(menu.n_links))
+    single = replace(
+        menu,
+        offer=menu.offer[products],
+        allowed=menu.allowed[products],
+        payoff=menu.payoff[products],
+        log_weight=menu.log_weight[links],
+        link_payoff=menu.link_payoff[links],
+        amount=menu.amount[options[:, menu.term_product], np.arange(len(menu.term_rule))],
+    )
+    try:
+        merged = merge_bundles(single)
+    except InfeasibleError:
+        return None
+    return None if merged is single else merged
+
+
+def _bundles(menu: Menu) -> Ints:
+    """A row x[a] ≤ x[b] is an arc. Products of one price that need each other form a bundle."""
+    rules = Runs.of(menu.term_rule, len(menu.limit))
+    pairs = np.flatnonzero((rules.lengths == 2) & (menu.limit >= 0) & (menu.limit < 1))
+    terms = rules.starts[pairs] + np.array([[0], [1]])
+    amount, product = menu.amount[0, terms], menu.term_product[terms]
+    one_price = (menu.offer >= 0).sum(axis=0) == 1
+    arcs = (amount.prod(axis=0) == -1) & one_price[product].all(axis=0)
+    tail, head = np.where(amount[0] > 0, product, product[::-1])[:, arcs]
+    graph = sparse.csr_array((np.ones(len(tail)), (tail, head)), (menu.n_products,) * 2)
+    return connected_components(graph, connection="strong")[1].astype(np.intp)
