@@ -69,7 +69,7 @@ ROWS: list[tuple[str, Callable[[int], cnl.Problem], Times | None, Times]] = [
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=2)
-    parser.add_argument("--time-limit", type=float, default=15)
+    parser.add_argument("--time-limit", type=float, default=8)
     options = parser.parse_args()
     header(
         "problem",

@@ -1,8 +1,9 @@
-"""The baseline: the exact nonlinear model, handed to SCIP as it stands."""
+"""The baseline: the exact nonlinear model, handed to SCIP with its default settings."""
 
 from __future__ import annotations
 
 import time
+from typing import Any
 
 import numpy as np
 from pyscipopt import quicksum
@@ -15,49 +16,53 @@ from cnl_core.solver.result import Control
 
 
 @np.errstate(divide="ignore")
-def solve_with_plain_scip(
-    model: Model, guarantee: float, known: float, time_limit: float
-) -> tuple[float, float]:
-    """Seconds, and the guarantee proved. SCIP is told a good plan's value, so it need only bound.
+def solve_with_plain_scip(model: Model, target: float, time_limit: float) -> tuple[float, bool]:
+    """Seconds, and whether SCIP proved that no plan beats the target. It need find no plan.
 
     Every nest must have a no-purchase weight, or W^(σ-1) is singular.
     """
     started, menu = time.perf_counter(), build_menu(model)
     rules = RuleProgram(menu)
-    program, values = rules.program, []
-    for segment, share in enumerate(menu.share):
-        earned, pulls = [], [float(np.exp(menu.log_outside[segment]))]
-        for nest, sigma in enumerate(menu.dissimilarity.tolist()):
-            links = menu.nests.positions(np.array([nest]))
-            weight = np.zeros(menu.allowed.shape)
-            weight[:, menu.link_product[links]] = np.exp(menu.log_weight[segment][:, links])
-            base = float(np.exp(menu.log_base[segment, nest]))
-            members = [key for key in rules.offered if weight[key]]
-            total, payoff = (
-                program.addVar(lb=base, ub=base + weight.max(axis=0).sum()),
-                program.addVar(),
-            )
-            program.addCons(
-                total == base + quicksum(weight[key] * rules.offered[key] for key in members)
-            )
-            program.addCons(
-                payoff
-                == quicksum(weight[key] * menu.payoff[key] * rules.offered[key] for key in members)
-            )
-            earned.append(payoff * total ** (sigma - 1))
-            pulls.append(total**sigma)
-        value = program.addVar(ub=menu.best_payoff)
-        program.addCons(value * quicksum(pulls) <= quicksum(earned))
-        values.append(share * value)
-    known /= menu.unit
-    program.setObjective(quicksum(values), "maximize")
-    program.setObjlimit(known)
-    program.setParam("limits/dual", known / guarantee)
-    program.setParam("limits/gap", 1 / guarantee - 1)
+    program, excess = rules.program, []
+    for segment, share in enumerate(menu.share.tolist()):
+        margins, pulls = _nests(rules, segment, target)
+        outside = float(np.exp(menu.log_outside[segment]))
+        above = quicksum(margins) - target * outside
+        if menu.n_segments == 1:
+            excess.append(above)
+        else:
+            ratio = program.addVar(lb=-target, ub=menu.best_payoff * menu.unit - target)
+            total = program.addVar()
+            program.addCons(total == outside + quicksum(pulls))
+            program.addCons(ratio * total <= above)
+            excess.append(share * ratio)
+    program.setObjective(quicksum(excess), "maximize")
+    program.setObjlimit(0)
     status = scip.run(program, Control(time_limit, started=started))
-    proved = (
-        1.0
-        if status == "infeasible"
-        else max(known, program.getPrimalbound()) / min(program.getDualbound(), menu.best_payoff)
-    )
-    return time.perf_counter() - started, proved
+    return time.perf_counter() - started, status == "infeasible"
+
+
+def _nests(rules: RuleProgram, segment: int, target: float) -> tuple[list[Any], list[Any]]:
+    """Each nest's W^(σ-1) (R - λW) and W^σ.
+
+    Multiplying each binary by W^(σ-1) gives SCIP a far tighter relaxation than multiplying R.
+    """
+    menu, program, margins, pulls = rules.menu, rules.program, [], []
+    for nest, sigma in enumerate(menu.dissimilarity.tolist()):
+        links = menu.nests.positions(np.array([nest]))
+        weight = np.zeros(menu.allowed.shape)
+        weight[:, menu.link_product[links]] = np.exp(menu.log_weight[segment][:, links])
+        base = float(np.exp(menu.log_base[segment, nest]))
+        top, worth = base + weight.max(axis=0).sum(), weight * (menu.payoff * menu.unit - target)
+        members = {key: x for key, x in rules.offered.items() if weight[key]}
+        total = program.addVar(lb=base, ub=top)
+        f = program.addVar(lb=top ** (sigma - 1), ub=base ** (sigma - 1))
+        g, margin = program.addVar(lb=base**sigma, ub=top**sigma), program.addVar(lb=None)
+        program.addCons(total == base + quicksum(weight[key] * x for key, x in members.items()))
+        program.addCons(f == total ** (sigma - 1))
+        program.addCons(g == total**sigma)
+        earned = quicksum(worth[key] * x * f for key, x in members.items())
+        program.addCons(margin <= earned - target * base * f)
+        margins.append(margin)
+        pulls.append(g)
+    return margins, pulls

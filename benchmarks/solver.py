@@ -50,6 +50,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--scip-limit", type=float, default=10)
+    parser.add_argument("--scip-seeds", type=int, default=3, help="after the first two rows")
     options = parser.parse_args()
     header(
         "problem",
@@ -60,9 +61,8 @@ def main() -> None:
         "peak memory",
         "SCIP: proved",
         "median",
-        "median guarantee",
     )
-    totals = []
+    totals: list[tuple[float, float]] = []
     # A new process for each row, started before SCIP has run, shows the row's own peak memory.
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
@@ -73,24 +73,24 @@ def main() -> None:
         ]
     for (name, family, guarantee), (results, memory) in zip(ROWS, ours, strict=True):
         times, proved, values = zip(*results, strict=True)
+        seeds = options.seeds if len(totals) < 2 else options.scip_seeds
         plain = [
             solve_with_plain_scip(
-                family(seed=seed)._assembly.model, guarantee, value, options.scip_limit
+                family(seed=seed)._assembly.model, value / guarantee, options.scip_limit
             )
-            for seed, value in enumerate(values)
+            for seed, value in enumerate(values[:seeds])
         ]
         plain_times, plain_proved = zip(*plain, strict=True)
         totals.append((sum(times), sum(plain_times)))
         row(
             name,
             f"{100 * guarantee:g}%",
-            sum(g >= guarantee for g in proved),
+            f"{sum(g >= guarantee for g in proved)} of {len(proved)}",
             seconds(median(times)),
             seconds(max(times)),
             f"{memory:.0f} MB",
-            sum(g >= guarantee - 1e-6 for g in plain_proved),
+            f"{sum(plain_proved)} of {len(plain)}",
             seconds(median(plain_times)),
-            f"{median(plain_proved):.1%}",
         )
     auto, scip = map(sum, zip(*totals[:2], strict=True))
     print(

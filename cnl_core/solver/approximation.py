@@ -139,9 +139,12 @@ class Approximation:
                     raise Stopped
                 s = [program.addVar() for _ in z]  # Glover's linearisation of x·z
                 for s_k, z_k in zip(s, z, strict=True):
-                    program.addCons(s_k <= x_i)
-                    program.addCons(s_k <= z_k)
-                    program.addCons(s_k >= x_i + z_k - w)
+                    # Only the side that the objective pushes against is needed.
+                    if nest.f[-1] > nest.f[0]:
+                        program.addCons(s_k <= x_i)
+                        program.addCons(s_k <= z_k)
+                    else:
+                        program.addCons(s_k >= x_i + z_k - w)
                 earned = float(weight * self.menu.payoff[key])
                 numerator.append(earned * (float(nest.f[0]) * x_i + _dot(np.diff(nest.f), s)))
         return quicksum(numerator), quicksum(denominator)

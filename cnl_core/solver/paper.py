@@ -48,7 +48,7 @@ def solve_milp(
         cutoff = best.target(guarantee) / inflation
         program.setObjective(quicksum(ratios) / unit, "maximize")
         program.setObjlimit(cutoff / unit)
-        status = scip.run(program, control)
+        status = _run(program, control)
         for choice in rules.choices(most=5):
             best.offer(menu, choice)
         if status == "infeasible":
@@ -87,7 +87,7 @@ def solve_bisection(
             rules.program.addCons(excess >= 0)
             rules.program.setObjective(excess, "maximize")
             rules.program.setParam("limits/solutions", 1)
-            status = scip.run(rules.program, control)
+            status = _run(rules.program, control)
             if status == "infeasible" and level < high:
                 high, bound = level, min(bound, level * inflation)
             elif found := rules.choices():
@@ -115,6 +115,14 @@ def _prepare(
     approximation = Approximation(menu, guarantee, control)
     best.report("first plan", menu.best_payoff, f"{best.plan.sum():,} products, by local search")
     return best, approximation
+
+
+def _run(program: pyscipopt.Model, control: Control) -> str:
+    # A good plan is already known, and cuts cost these programs far more time than they save.
+    program.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    program.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+    program.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
+    return scip.run(program, control)
 
 
 def _product(program: pyscipopt.Model, w: Any, least: float, most: float, binary: Any) -> Any:

@@ -39,7 +39,8 @@ def read_csv(table: str, data: bytes, encoding: str | None, findings: Findings) 
         io.StringIO(content, newline=None), delimiter=separator, skipinitialspace=separator != " "
     )
     try:
-        rows = list(reader)
+        # Tuples of text drop out of the garbage collector's scans, which keeps reading linear.
+        rows: grid.Rows = list(map(tuple, reader))
     except csv.Error:
         raise refusal(
             table, "a cell runs on without end. Close its quotes.", row=reader.line_num
@@ -47,7 +48,7 @@ def read_csv(table: str, data: bytes, encoding: str | None, findings: Findings) 
     if content.count('"') % 2 and rows and rows[-1] and "\n" in rows[-1][-1].strip():
         raise refusal(table, "a quote opens here and never closes. Close it.", row=len(rows))
     if "'" in content:
-        rows = [[_unguard(cell) for cell in row] for row in rows]
+        rows = [tuple(map(_unguard, row)) for row in rows]
     frame = grid.to_table(table, rows, findings)
     frame.attrs["separator"] = separator
     return frame

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,7 +13,7 @@ from cnl_core.tables import limits, values
 from cnl_core.tables.findings import Findings, quoted, refusal
 from cnl_core.tables.schema import match_headings
 
-Rows = list[list[Any]]
+Rows = Sequence[Sequence[Any]]
 
 ROW_INDEX = "row in file"
 HEADER_DEPTH = 30
@@ -62,7 +63,7 @@ def to_table(table: str, rows: Rows, findings: Findings) -> pd.DataFrame:
                 "quotes around any cell that holds the separator."
             )
             findings.fault(table, number, None, message)
-    cells = [row if len(row) == width else (row + [None] * width)[:width] for _, row in body]
+    cells = [row if len(row) == width else (*row, *[None] * width)[:width] for _, row in body]
     index = pd.Index([number for number, _ in body], name=ROW_INDEX, dtype=int)
     frame = pd.DataFrame(cells, index=index, columns=range(width), dtype=object)
     if len(frame) > 1 and _is_total(frame):

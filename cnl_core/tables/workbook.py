@@ -35,7 +35,7 @@ def read_sheets(name: str, data: bytes) -> dict[str, Rows]:
 
 def _rows(name: str, sheet: Any) -> Rows:
     sheet.reset_dimensions()  # the stated size is often wrong
-    rows: Rows = []
+    rows: list[list[Any]] = []
     cells = 0
     for row in sheet.iter_rows():
         cells += len(row)
