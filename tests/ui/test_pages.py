@@ -60,6 +60,9 @@ def test_every_page(open_app, name):
     app, _ = open_app(ODD[name]() if name in ODD else cnl.load(sample_path(name)))
     for page, (title, _) in (entry for group in PAGES.values() for entry in group.items()):
         assert healthy(app.switch_page(f"pages/{page}.py").run()).title[0].value == title
+    app.session_state["method tab"] = "The approximation, nest by nest"
+    app.switch_page("pages/method.py").run()
+    assert any("fewest pieces" in words.value for words in healthy(app).markdown)
     app.switch_page("pages/review.py")
     for tab in ("Against simple practice", "Build a range by hand"):
         app.session_state["review tab"] = tab
