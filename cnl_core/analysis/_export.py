@@ -35,6 +35,8 @@ def plan_tables(solution: Solution) -> dict[str, pd.DataFrame]:
         *filter(None, [outcome._assembly.settings.note]),
         *problem.notices,
     ]
+    if has_today and not evaluate(problem).feasible:
+        notes.insert(2, "Today's range does not meet the rules, so the plan has less to work with.")
     tables = {
         "Summary": totals[["plan", "products", "revenue", "profit", "units"]].dropna(axis=1),
         "Range": outcome.offered,

@@ -106,7 +106,7 @@ def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_pat
     server.kill()
     server.start()
     page.goto(link)
-    expect(page.locator(".js-plotly-plot").get_by_text("One more")).to_be_visible()
+    expect(page.locator(".js-plotly-plot").get_by_text("One more").first).to_be_visible()
     page.goto(server.url)
     expect(page.get_by_text("7 products, 1 rule")).to_be_visible()
 
@@ -149,7 +149,7 @@ def test_two_visitors_and_a_long_solve(visit, tmp_path):
     expect(second.get_by_text("48 products, 4 rules")).to_be_visible()
 
     first.reload()
-    expect(first.locator(".js-plotly-plot").get_by_text("Proved ceiling")).to_be_visible()
+    expect(first.locator(".js-plotly-plot").get_by_text("Proved ceiling").first).to_be_visible()
     button(first, "Stop and keep the best plan").click()
     expect(first.get_by_text("Stopped early")).to_be_visible()
     expect(metric(first, "Products")).not_to_have_text("0")
