@@ -17,11 +17,10 @@ from benchmarks.simulation import (
     sales_sheet,
     simulate_history,
 )
-from cnl_core._files import sample_path
-from cnl_core.demand.calibration import match_shares
-from cnl_core.demand.estimation.convex_start import MOST_ROWS, convex_start
-from cnl_core.demand.logit import Logit
-from cnl_core.solver.model import Floats
+from cnl_core.arrays import Floats
+from cnl_core.datasets import sample_path
+from cnl_core.demand import Logit, match_shares
+from cnl_core.estimation import MOST_ROWS, convex_start
 
 
 def contraction(logit: Logit, shares: Floats) -> Floats:

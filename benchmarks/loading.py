@@ -11,8 +11,7 @@ import pandas as pd
 import cnl_core as cnl
 from benchmarks.output import header, row, seconds, timed
 from benchmarks.simulation import sales_sheet, simulate_history
-from cnl_core.tables.delimited import write_csv
-from cnl_core.tables.workbook import write_workbook
+from cnl_core.io import write_csv, write_workbook
 
 
 def best_of_three(read: Callable[[io.BytesIO], object], data: bytes) -> float:

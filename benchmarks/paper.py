@@ -9,7 +9,7 @@ from statistics import mean
 
 import cnl_core as cnl
 from benchmarks.output import header, row
-from cnl_core._generators import assortment_family, mixture_family, pricing_family
+from cnl_core.datasets import assortment_family, mixture_family, pricing_family
 
 GUARANTEES = (0.9, 0.95, 0.99)
 Times = tuple[float, float, float]

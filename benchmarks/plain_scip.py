@@ -8,11 +8,8 @@ from typing import Any
 import numpy as np
 from pyscipopt import quicksum
 
-from cnl_core.solver import scip
-from cnl_core.solver.menu import build_menu
-from cnl_core.solver.model import Model
-from cnl_core.solver.programs import RuleProgram
-from cnl_core.solver.result import Control
+from cnl_core.progress import Control
+from cnl_core.solver import Model, RuleProgram, build_menu, scip
 
 
 @np.errstate(divide="ignore")

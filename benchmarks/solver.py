@@ -13,7 +13,7 @@ from statistics import median
 import cnl_core as cnl
 from benchmarks.output import header, row, seconds
 from benchmarks.plain_scip import solve_with_plain_scip
-from cnl_core import _generators as families
+from cnl_core.datasets import generators as families
 
 Family = Callable[..., cnl.Problem]
 LARGE, SHELF = partial(families.assortment_family, 10, 200), partial(families.shelf_family, 12, 200)

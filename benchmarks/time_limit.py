@@ -7,7 +7,7 @@ from functools import partial
 import cnl_core as cnl
 from benchmarks.output import header, row, seconds, timed
 from benchmarks.simulation import sales_sheet
-from cnl_core import _generators as families
+from cnl_core.datasets import generators as families
 
 LIMITS = (0.1, 0.5, 1, 2, 3, 5)
 

@@ -5,15 +5,13 @@ and any name that starts with an underscore is private and may change.
 """
 
 from cnl_core import analysis
-from cnl_core._errors import Fault, InfeasibleError, InputError, NoPlanError
-from cnl_core._fit import Comparison, Fit, compare_models, fit
-from cnl_core._outcome import Outcome, evaluate
-from cnl_core._problem import Problem, load, save
-from cnl_core._solve import Solution, solve
-from cnl_core.chain.planning import ChainPlan, plan_chain
-from cnl_core.solver.discretisation import breakpoints
-from cnl_core.solver.result import Progress
-from cnl_core.tables.history import History, load_history
+from cnl_core.chain import ChainPlan, plan_chain
+from cnl_core.errors import Fault, InfeasibleError, InputError, NoPlanError
+from cnl_core.estimation import Comparison, Fit, compare_models, fit
+from cnl_core.problem import Outcome, Problem, Solution, evaluate, load, save, solve
+from cnl_core.progress import Progress
+from cnl_core.sales import History, load_history
+from cnl_core.solver import breakpoints
 
 __all__ = [
     "ChainPlan",

@@ -9,9 +9,8 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.analysis._what_if import leaving_share, mean_dissimilarity
-from cnl_core.tables.names import has_values, numbers_or
-from cnl_core.tables.settings import DEFAULT_ELASTICITY
+from cnl_core.problem import leaving_share, mean_dissimilarity
+from cnl_core.tables import DEFAULT_ELASTICITY, has_values, numbers_or
 from cnl_ui import editor, table_edits, text, widgets
 from cnl_ui.workspace import Workspace
 

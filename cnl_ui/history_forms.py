@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.demand.estimation.panel import default_features
-from cnl_core.tables.delimited import write_csv
-from cnl_core.tables.settings import DEFAULT_NO_PURCHASE_SHARE
+from cnl_core.estimation import default_features
+from cnl_core.io import write_csv
+from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE
 from cnl_ui import text, upload
 from cnl_ui.workspace import Workspace
 

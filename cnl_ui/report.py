@@ -12,8 +12,8 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import cnl_core as cnl
-from cnl_core.analysis._export import plan_tables
-from cnl_core.tables import values
+from cnl_core.export import plan_tables
+from cnl_core.io import values
 from cnl_ui import text
 from cnl_ui.figures import plan as figures
 from cnl_ui.text import Units

@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.analysis._edits import locks
-from cnl_core.analysis._export import plan_csv, plan_workbook
+from cnl_core.export import plan_csv, plan_workbook
+from cnl_core.problem import locks
 from cnl_ui import editor, widgets
 from cnl_ui.report import html_report
 from cnl_ui.text import Units

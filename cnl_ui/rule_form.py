@@ -9,9 +9,9 @@ from typing import Any
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.analysis._edits import rules_of, with_rules
-from cnl_core.tables.nesting import groups
-from cnl_core.tables.rule import KINDS, Rule
+from cnl_core.catalogue import groups
+from cnl_core.problem import rules_of, with_rules
+from cnl_core.rules import KINDS, Rule
 from cnl_ui import text, widgets
 from cnl_ui.workspace import Workspace
 

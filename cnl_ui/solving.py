@@ -7,9 +7,9 @@ import time
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core._solve import METHODS, proof_in_words
-from cnl_core.solver.result import achieved_guarantee
-from cnl_core.tables.settings import OBJECTIVES
+from cnl_core.problem import METHODS, proof_in_words
+from cnl_core.solver import achieved_guarantee
+from cnl_core.tables import OBJECTIVES
 from cnl_ui import text, widgets
 from cnl_ui.figures import solver as figures
 from cnl_ui.text import Units

@@ -9,8 +9,8 @@ from functools import lru_cache
 import numpy as np
 
 import cnl_core as cnl
-from cnl_core.solver.result import Grid, achieved_guarantee
-from cnl_core.tables.writing import write_zip
+from cnl_core.solver import Grid, achieved_guarantee
+from cnl_core.tables import write_zip
 
 _FIELDS = ("upper_bound", "status", "seconds", "method", "proved_by")
 

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 import cnl_core as cnl
-from cnl_core.analysis._edits import locks, rules_of
-from cnl_core.tables import values
-from cnl_core.tables.rule import rules_table
-from cnl_core.tables.schema import TABLES
+from cnl_core.io import values
+from cnl_core.problem import locks, rules_of
+from cnl_core.rules import rules_table
+from cnl_core.tables import TABLES
 
 
 def blank_table(name: str) -> pd.DataFrame:

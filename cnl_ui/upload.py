@@ -11,10 +11,9 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core._files import SAMPLES, sample_path
-from cnl_core.tables.findings import Findings
-from cnl_core.tables.reading import is_table_file, read_tables
-from cnl_core.tables.schema import match_headings
+from cnl_core.datasets import SAMPLES, sample_path
+from cnl_core.notices import Findings
+from cnl_core.tables import is_table_file, match_headings, read_tables
 from cnl_ui import table_edits, text, widgets
 from cnl_ui.workspace import File, Workspace
 

@@ -8,8 +8,14 @@ from typing import Any
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.analysis._edits import amounts, cap_on, caps_the_range, rules_of
-from cnl_core.analysis._what_if import leaving_share, mean_dissimilarity
+from cnl_core.problem import (
+    amounts,
+    cap_on,
+    caps_the_range,
+    leaving_share,
+    mean_dissimilarity,
+    rules_of,
+)
 from cnl_ui import rule_form, text
 
 

@@ -11,8 +11,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.analysis._common import totals
-from cnl_core.tables.delimited import write_csv
+from cnl_core.io import write_csv
+from cnl_core.problem import totals
 from cnl_ui import text
 from cnl_ui.store import StoreError
 from cnl_ui.text import Units

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import cnl_core as cnl
-from cnl_core._files import sample_path
-from cnl_core.tables.writing import write_zip
+from cnl_core.datasets import sample_path
+from cnl_core.tables import write_zip
 from cnl_ui import solve_job, stored_plan
 from cnl_ui.solve_job import SolveJob
 from cnl_ui.store import LATEST, Conflict, Saved, Store

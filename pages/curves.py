@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.analysis._edits import cap_on
+from cnl_core.problem import cap_on
 from cnl_ui import shell, widgets
 from cnl_ui.figures import curves as figures
 from cnl_ui.text import Units

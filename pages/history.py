@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core._fit import MODELS
+from cnl_core.estimation import MODELS
 from cnl_ui import history_forms, shell, text, upload, widgets
 from cnl_ui.figures import curves as figures
 

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from cnl_core.analysis._approximation import approximate_nest
+from cnl_core.export import approximate_nest
 from cnl_ui import shell, solving, widgets
 from cnl_ui.figures import solver as figures
 from cnl_ui.text import Units

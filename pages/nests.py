@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cnl_core.analysis._edits import with_nests
+from cnl_core.problem import with_nests
 from cnl_ui import editor, shell, widgets
 from cnl_ui.figures import graph
 

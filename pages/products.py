@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from cnl_core.tables.delimited import write_csv
-from cnl_core.tables.workbook import write_workbook
-from cnl_core.tables.writing import write_zip
+from cnl_core.io import write_csv, write_workbook
+from cnl_core.tables import write_zip
 from cnl_ui import editor, results, shell, table_edits, upload, widgets
 
 workspace = shell.page(

@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core._solve import find_conflict
-from cnl_core.tables.rule import KINDS
+from cnl_core.problem import find_conflict
+from cnl_core.rules import KINDS
 from cnl_ui import editor, rule_form, shell, solving, table_edits, text, widgets
 from cnl_ui.text import Units
 

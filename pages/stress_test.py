@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.analysis._decisions import differences
-from cnl_core.analysis._stress import default_bands
+from cnl_core.export import differences
+from cnl_core.problem import default_bands
 from cnl_ui import shell, solving, widgets
 from cnl_ui.text import Units
 

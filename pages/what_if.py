@@ -3,8 +3,8 @@
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core._solve import proof_in_words
-from cnl_core.analysis._decisions import differences
+from cnl_core.export import differences
+from cnl_core.problem import proof_in_words
 from cnl_ui import shell, text, what_if_sliders, widgets
 from cnl_ui.text import Units
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import cnl_core as cnl
-from cnl_core._generators import assortment_family
+from cnl_core.datasets import assortment_family
 
 HERE = Path(__file__).parent
 NOTE = "Synthetic sample: every figure is made up."

@@ -3,16 +3,16 @@
 Money and units are per period where the number of shoppers is known, and otherwise per shopper.
 """
 
-from cnl_core.analysis._baselines import baselines
-from cnl_core.analysis._curves import trade_off, value_curve
-from cnl_core.analysis._decisions import compare, decisions, waterfall
-from cnl_core.analysis._edits import lock
-from cnl_core.analysis._reasons import reasons
-from cnl_core.analysis._relaxation import Relaxation, relax
-from cnl_core.analysis._rule_costs import rule_costs
-from cnl_core.analysis._stress import StressTest, stress_test
-from cnl_core.analysis._transfer import demand_transfer, retention
-from cnl_core.analysis._what_if import what_if
+from cnl_core.analysis.binding_rules import rule_costs
+from cnl_core.analysis.changes import compare, decisions, waterfall
+from cnl_core.analysis.conflicts import Relaxation, relax
+from cnl_core.analysis.curves import trade_off, value_curve
+from cnl_core.analysis.explanations import reasons
+from cnl_core.analysis.practice import baselines
+from cnl_core.analysis.stress import StressTest, stress_test
+from cnl_core.analysis.transfer import demand_transfer, retention
+from cnl_core.analysis.variations import what_if
+from cnl_core.problem import lock
 
 __all__ = [
     "Relaxation",

@@ -9,19 +9,27 @@ import numpy as np
 import pandas as pd
 from scipy.cluster import hierarchy
 
-from cnl_core._errors import InfeasibleError, InputError
-from cnl_core._outcome import evaluate, require_problem
-from cnl_core._problem import Problem
-from cnl_core._solve import Solution, solve
-from cnl_core.analysis._common import SECONDS_EACH, Callback, volume, with_progress
-from cnl_core.analysis._edits import rules_of, with_max, with_rules
-from cnl_core.analysis._reasons import reasons
+from cnl_core.analysis import reasons
+from cnl_core.arrays import Floats, Ints
 from cnl_core.chain.stores import Stores, read_stores, store_problem
-from cnl_core.solver.model import Floats, Ints
-from cnl_core.solver.result import achieved_guarantee
-from cnl_core.tables.findings import quoted
-from cnl_core.tables.reading import Source
-from cnl_core.tables.rule import Rule
+from cnl_core.errors import InfeasibleError, InputError
+from cnl_core.notices import quoted
+from cnl_core.problem import (
+    SECONDS_EACH,
+    Problem,
+    Solution,
+    evaluate,
+    require_problem,
+    rules_of,
+    solve,
+    volume,
+    with_max,
+    with_rules,
+)
+from cnl_core.progress import Callback, with_progress
+from cnl_core.rules import Rule
+from cnl_core.solver import achieved_guarantee
+from cnl_core.tables import Source
 
 
 @dataclass(frozen=True, eq=False)

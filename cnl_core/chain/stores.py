@@ -8,19 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cnl_core._problem import Problem
-from cnl_core.analysis._edits import rules_of, with_max
-from cnl_core.analysis._what_if import leaving_share
-from cnl_core.demand.calibration import match_shares
-from cnl_core.demand.from_sales import from_nests
-from cnl_core.solver.model import Floats
-from cnl_core.tables import values
-from cnl_core.tables.findings import Findings, listed, quoted, refusal
-from cnl_core.tables.history import read_table
-from cnl_core.tables.names import Names, reject_repeats
-from cnl_core.tables.reading import Source
-from cnl_core.tables.rule import rules_table
-from cnl_core.tables.schema import match_headings
+from cnl_core.arrays import Floats
+from cnl_core.demand import from_nests, match_shares
+from cnl_core.io import values
+from cnl_core.notices import Findings, listed, quoted, refusal
+from cnl_core.problem import Problem, leaving_share, rules_of, with_max
+from cnl_core.rules import rules_table
+from cnl_core.sales import read_table
+from cnl_core.tables import Names, Source, match_headings, reject_repeats
 
 MOST_STORES = 5_000
 

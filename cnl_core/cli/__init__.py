@@ -8,8 +8,8 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from cnl_core._errors import InfeasibleError, InputError, NoPlanError
 from cnl_core.cli import app, batch, fit, solve
+from cnl_core.errors import InfeasibleError, InputError, NoPlanError
 
 _EXIT_CODES = {InputError: 2, InfeasibleError: 3, NoPlanError: 4}
 

@@ -8,11 +8,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from cnl_core._errors import InputError
-from cnl_core.chain.jobs import problem_jobs, store_jobs
-from cnl_core.chain.results import Results
-from cnl_core.chain.workers import run_locally, run_on_dask, usable_cores
+from cnl_core.batch import Results, problem_jobs, run_locally, run_on_dask, store_jobs, usable_cores
 from cnl_core.cli import options as shared
+from cnl_core.errors import InputError
 
 
 def add_parser(commands: Any) -> None:

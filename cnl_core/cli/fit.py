@@ -12,11 +12,11 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from cnl_core._errors import InputError
-from cnl_core._fit import MODELS, Callback, compare_models, fit
-from cnl_core._problem import save
 from cnl_core.cli import options as shared
-from cnl_core.tables.history import load_history
+from cnl_core.errors import InputError
+from cnl_core.estimation import MODELS, StageCallback, compare_models, fit
+from cnl_core.problem import save
+from cnl_core.sales import load_history
 
 
 def add_parser(commands: Any) -> None:
@@ -115,7 +115,7 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 @contextmanager
-def _progress() -> Iterator[Callback]:
+def _progress() -> Iterator[StageCallback]:
     with tqdm(total=100, bar_format="{l_bar}{bar}| {elapsed}", leave=False, mininterval=0.5) as bar:
 
         def update(done: float, doing: str) -> None:

@@ -12,15 +12,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from cnl_core._errors import InputError
-from cnl_core._problem import load
-from cnl_core._solve import solve
-from cnl_core.analysis._export import plan_csv, plan_workbook
-from cnl_core.chain.jobs import solution_record
 from cnl_core.cli import options as shared
-from cnl_core.solver.result import Progress
-from cnl_core.tables.schema import TABLES
-from cnl_core.tables.writing import write_file
+from cnl_core.errors import InputError
+from cnl_core.export import plan_csv, plan_workbook, solution_record
+from cnl_core.problem import load, solve
+from cnl_core.progress import Progress
+from cnl_core.tables import TABLES, write_file
 
 
 def add_parser(commands: Any) -> None:

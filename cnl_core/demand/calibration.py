@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from cnl_core.demand.logit import Logit, log_sum
-from cnl_core.solver.model import Floats, Mask
-from cnl_core.solver.runs import finite_or_zero
-from cnl_core.tables.findings import refusal
+from cnl_core.arrays import Floats, Mask, finite_or_zero, log_sum
+from cnl_core.demand.logit import Logit
+from cnl_core.notices import refusal
 
 _AIM = 1e-11  # in log share
 _GOOD_ENOUGH = 1e-8

@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from cnl_core.arrays import Floats, Mask
+from cnl_core.catalogue import Nesting
 from cnl_core.demand.calibration import match_added_alone, match_shares
 from cnl_core.demand.logit import Logit
-from cnl_core.solver.model import Floats, Mask
-from cnl_core.tables.findings import Findings, listed, quoted, refusal
-from cnl_core.tables.names import Names, numbers_or
-from cnl_core.tables.nesting import Nesting
+from cnl_core.notices import Findings, listed, quoted, refusal
+from cnl_core.tables import Names, numbers_or
 
 FROM_SALES = "sales"
 

@@ -7,15 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from cnl_core.solver.model import Floats, Mask
-from cnl_core.solver.runs import Runs, finite_or_zero
-from cnl_core.tables.nesting import Nesting
-
-
-def log_sum(runs: Runs, logs: Floats) -> Floats:
-    shift = finite_or_zero(runs.max(logs))
-    with np.errstate(divide="ignore"):
-        return np.log(runs.sum(np.exp(logs - runs.spread(shift)))) + shift
+from cnl_core.arrays import Floats, Mask, Runs, finite_or_zero
+from cnl_core.catalogue import Nesting
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from cnl_core.arrays import Floats, Mask
+from cnl_core.catalogue import Offers, Segments
 from cnl_core.demand.logit import Logit
-from cnl_core.solver.model import Floats, Mask
-from cnl_core.tables.findings import Findings, listed
-from cnl_core.tables.names import numbers_or
-from cnl_core.tables.offers import Offers, Segments
-from cnl_core.tables.settings import DEFAULT_ELASTICITY, Settings
+from cnl_core.notices import Findings, listed
+from cnl_core.tables import DEFAULT_ELASTICITY, Settings, numbers_or
 
 
 def utility_to_elasticity(

@@ -8,10 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from cnl_core._errors import InfeasibleError
+from cnl_core.arrays import Ints, Runs, finite_or_zero, sum_by
+from cnl_core.errors import InfeasibleError
 from cnl_core.solver.menu import Menu
-from cnl_core.solver.model import Ints
-from cnl_core.solver.runs import Runs, finite_or_zero, sum_by
 
 
 def merge_bundles(menu: Menu) -> Menu:

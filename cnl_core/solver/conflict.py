@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from cnl_core._errors import InfeasibleError
+from cnl_core.arrays import Ints
+from cnl_core.errors import InfeasibleError
+from cnl_core.progress import Control
 from cnl_core.solver.menu import build_menu
-from cnl_core.solver.model import Ints, Model
+from cnl_core.solver.model import Model
 from cnl_core.solver.programs import feasible_choice
-from cnl_core.solver.result import Control
 
 
 @np.errstate(all="ignore")

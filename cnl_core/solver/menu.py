@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cnl_core._errors import InfeasibleError
-from cnl_core.solver.model import Floats, Ints, Mask, Model
-from cnl_core.solver.runs import Runs, finite_or_zero, sum_by
+from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero, sum_by
+from cnl_core.errors import InfeasibleError
+from cnl_core.solver.model import Model
 
 
 @dataclass(frozen=True, eq=False)

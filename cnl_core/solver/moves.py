@@ -6,9 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from cnl_core.arrays import Floats, Ints, finite_or_zero
 from cnl_core.solver.menu import Menu
-from cnl_core.solver.model import Floats, Ints
-from cnl_core.solver.runs import finite_or_zero
 
 
 class Moves:

@@ -10,13 +10,12 @@ from pyscipopt import quicksum
 from scipy import sparse
 from scipy.optimize import linprog
 
-from cnl_core._errors import InfeasibleError
+from cnl_core.arrays import Floats, Ints, Runs
+from cnl_core.errors import InfeasibleError
+from cnl_core.progress import Control
 from cnl_core.solver import scip
 from cnl_core.solver.menu import Menu
-from cnl_core.solver.model import Floats, Ints
 from cnl_core.solver.moves import Moves
-from cnl_core.solver.result import Control
-from cnl_core.solver.runs import Runs
 
 _CORE_PRODUCTS = 80  # the products that a neighbourhood program may change
 

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from cnl_core.solver.model import Floats, Ints, Mask
+from cnl_core.arrays import Floats, Ints, Mask
+from cnl_core.progress import Progress
 
 OPTIMAL_GAP = 1e-6
 
@@ -18,17 +17,6 @@ def achieved_guarantee(value: float, bound: float) -> float:
     if value > 0:
         return value / bound
     return bound / value if bound < 0 else 0.0
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The best plan's value and the proved bound, after one step of a solve."""
-
-    seconds: float
-    step: str
-    objective: float | None  # None until a plan is found
-    upper_bound: float
-    detail: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,29 +38,3 @@ class Result:
     steps: tuple[Progress, ...]
     proved_by: str  # the step that gave the final bound
     grid: Grid
-
-
-@dataclass
-class Control:
-    """The clock, the stop signal and the progress report of one solve."""
-
-    time_limit: float = float("inf")
-    cancelled: Callable[[], bool] = lambda: False
-    callback: Callable[[Progress], object] | None = None
-    started: float = field(default_factory=time.perf_counter)
-    steps: list[Progress] = field(default_factory=list)
-
-    def elapsed(self) -> float:
-        return time.perf_counter() - self.started
-
-    def remaining(self) -> float:
-        return self.time_limit - self.elapsed()
-
-    def should_stop(self) -> bool:
-        return self.remaining() <= 0 or self.cancelled()
-
-    def report(self, step: str, objective: float | None, bound: float, detail: str = "") -> None:
-        progress = Progress(self.elapsed(), step, objective, bound, detail)
-        self.steps.append(progress)
-        if self.callback is not None:
-            self.callback(progress)

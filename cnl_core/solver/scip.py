@@ -6,7 +6,7 @@ import threading
 
 import pyscipopt
 
-from cnl_core.solver.result import Control
+from cnl_core.progress import Control
 
 
 def new_program() -> pyscipopt.Model:

@@ -1,1 +1,42 @@
-"""Private: files to validated tables, and back."""
+"""Grids to checked tables and back: schema, headings and settings."""
+
+from cnl_core.tables.cleaning import clean
+from cnl_core.tables.names import Names, has_values, numbers_or, reject_repeats
+from cnl_core.tables.reading import Source, is_table_file, read_file, read_tables, renamed
+from cnl_core.tables.schema import COLUMNS, FORMAT_VERSION, OTHER_TABLES, TABLES, match_headings
+from cnl_core.tables.settings import (
+    DEFAULT_DISSIMILARITY,
+    DEFAULT_ELASTICITY,
+    DEFAULT_NO_PURCHASE_SHARE,
+    OBJECTIVES,
+    Settings,
+    read_settings,
+)
+from cnl_core.tables.writing import write_file, write_tables, write_zip
+
+__all__ = [
+    "COLUMNS",
+    "DEFAULT_DISSIMILARITY",
+    "DEFAULT_ELASTICITY",
+    "DEFAULT_NO_PURCHASE_SHARE",
+    "FORMAT_VERSION",
+    "Names",
+    "OBJECTIVES",
+    "OTHER_TABLES",
+    "Settings",
+    "Source",
+    "TABLES",
+    "clean",
+    "has_values",
+    "is_table_file",
+    "match_headings",
+    "numbers_or",
+    "read_file",
+    "read_settings",
+    "read_tables",
+    "reject_repeats",
+    "renamed",
+    "write_file",
+    "write_tables",
+    "write_zip",
+]

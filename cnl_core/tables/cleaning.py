@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cnl_core.solver.model import Floats
-from cnl_core.tables import limits, values
-from cnl_core.tables.findings import Findings, listed, quoted, refusal
-from cnl_core.tables.grid import ROW_INDEX
+from cnl_core import limits
+from cnl_core.arrays import Floats
+from cnl_core.io import values
+from cnl_core.notices import Findings, listed, quoted, refusal
+from cnl_core.tables.layout import ROW_INDEX
 from cnl_core.tables.schema import COLUMNS, OTHER_TABLES, Column, match_headings
 
 _MOST_ROWS = {

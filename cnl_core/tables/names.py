@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from cnl_core.solver.model import Ints
-from cnl_core.tables.findings import Findings, quoted
+from cnl_core.arrays import Ints
+from cnl_core.notices import Findings, quoted
 
 
 class Names:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import csv
 import io
+import itertools
 import os
 import zipfile
 from collections.abc import Callable, Mapping
@@ -12,13 +14,12 @@ from typing import IO, TypeVar
 
 import pandas as pd
 
-from cnl_core._errors import InputError
-from cnl_core.tables import grid, limits
-from cnl_core.tables.delimited import read_csv
-from cnl_core.tables.findings import Findings, listed, quoted, refusal
+from cnl_core import limits
+from cnl_core.errors import InputError
+from cnl_core.io import key, read_csv, read_sheets
+from cnl_core.notices import Findings, listed, quoted, refusal
+from cnl_core.tables import layout
 from cnl_core.tables.schema import TABLES
-from cnl_core.tables.values import key
-from cnl_core.tables.workbook import read_sheets
 
 Source = str | os.PathLike[str] | bytes | IO[bytes]
 _Part = Callable[[str], pd.DataFrame]  # reads a file or sheet as the named table
@@ -77,7 +78,7 @@ def _parts(
     source: Source, findings: Findings, encoding: str | None
 ) -> tuple[str, dict[str, _Part]]:
     def csv_part(load: Callable[[], bytes]) -> _Part:
-        return lambda table: read_csv(table, load(), encoding, findings)
+        return lambda table: _csv_table(table, load(), encoding, findings)
 
     if isinstance(source, str | os.PathLike):
         name = os.fspath(source)
@@ -110,7 +111,7 @@ def _parts(
             title: rows for title, rows in read_sheets(name, data).items() if any(map(any, rows))
         }
         return name, {
-            title: partial(grid.to_table, rows=rows, findings=findings)
+            title: partial(layout.to_table, rows=rows, findings=findings)
             for title, rows in sheets.items()
         }
     members = [member for member in archive.namelist() if is_table_file(member)]
@@ -154,3 +155,19 @@ def _check_size(name: str, size: int) -> None:
         raise refusal(
             name, f"it is larger than the limit of {limits.FILE_BYTES // 10**6} MB. Split it."
         )
+
+
+def _header_score(table: str, content: str, separator: str) -> tuple[int, int]:
+    reader = csv.reader(io.StringIO(content, newline=None), delimiter=separator)
+    try:
+        rows = itertools.islice((row for row in reader if any(row)), layout.HEADER_DEPTH)
+        return layout.find_header(table, list(rows))[1]
+    except csv.Error:
+        return (0, 0)
+
+
+def _csv_table(table: str, data: bytes, encoding: str | None, findings: Findings) -> pd.DataFrame:
+    rows, separator = read_csv(table, data, encoding, findings, partial(_header_score, table))
+    frame = layout.to_table(table, rows, findings)
+    frame.attrs["separator"] = separator
+    return frame

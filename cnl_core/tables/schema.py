@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from cnl_core.tables import limits
-from cnl_core.tables.values import key
+from cnl_core import limits
+from cnl_core.io import key
 
 FORMAT_VERSION = 1
 

@@ -9,8 +9,9 @@ from typing import Any
 
 import pandas as pd
 
-from cnl_core.tables import limits, values
-from cnl_core.tables.findings import Findings, quoted, refusal
+from cnl_core import limits
+from cnl_core.io import values
+from cnl_core.notices import Findings, quoted, refusal
 from cnl_core.tables.names import reject_repeats
 from cnl_core.tables.schema import FORMAT_VERSION
 

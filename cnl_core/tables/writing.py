@@ -11,10 +11,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from cnl_core.tables.delimited import write_csv
-from cnl_core.tables.findings import refusal
+from cnl_core.io import write_csv, write_workbook
+from cnl_core.notices import refusal
 from cnl_core.tables.schema import TABLES
-from cnl_core.tables.workbook import write_workbook
 
 
 def write_zip(tables: Mapping[str, pd.DataFrame]) -> bytes:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from cnl_core.solver.model import Floats
+from cnl_core.arrays import Floats
 from cnl_ui import text
 from cnl_ui.figures.theme import BLUE, GREY, INK, ORANGE, figure
 

@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 import cnl_core as cnl
-from cnl_core.analysis._approximation import NestApproximation
+from cnl_core.export import NestApproximation
 from cnl_ui.figures.theme import BLUE, GREEN, GREY, INK, ORANGE, VERMILION, figure, money_axis
 from cnl_ui.text import Units
 

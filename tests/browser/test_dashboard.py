@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import cnl_core as cnl
 from benchmarks.browser import choose, go_to, settle, upload
-from cnl_core import _generators as families
+from cnl_core.datasets import generators as families
 
 
 def button(page, name):

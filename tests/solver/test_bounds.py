@@ -8,16 +8,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cnl_core.solver import descent, patterns, refine
+from cnl_core.progress import Control
+from cnl_core.solver.bounds import descent
+from cnl_core.solver.bounds.certificate import Certificate
+from cnl_core.solver.bounds.layout import first_cells
+from cnl_core.solver.bounds.relaxation import Relaxation, triangle
 from cnl_core.solver.bundles import merge_bundles
-from cnl_core.solver.certificate import Certificate
-from cnl_core.solver.grid import first_cells
 from cnl_core.solver.menu import build_menu
 from cnl_core.solver.moves import Moves
-from cnl_core.solver.node import Node
 from cnl_core.solver.programs import most_under_rules
-from cnl_core.solver.relaxation import Relaxation, triangle
-from cnl_core.solver.result import Control
+from cnl_core.solver.search import patterns, refine
+from cnl_core.solver.search.node import Node
 from tests.enumeration import feasible_plans, models
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cnl_core import InputError
-from cnl_core.solver.discretisation import breakpoints, piece_bounds
+from cnl_core.solver.paper.discretisation import breakpoints, piece_bounds
 
 # Le and Mai's table of sub-interval counts: σ = 0.2, 0.3, 0.5, 0.7, 0.9, each at U = 5, 10, 15.
 PUBLISHED = {

@@ -10,9 +10,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cnl_core import InfeasibleError, InputError
-from cnl_core.solver import incumbent, search
-from cnl_core.solver.paper import solve_bisection, solve_milp
-from cnl_core.solver.result import Control, achieved_guarantee
+from cnl_core.progress import Control
+from cnl_core.solver.heuristics import incumbent
+from cnl_core.solver.paper.methods import solve_bisection, solve_milp
+from cnl_core.solver.result import achieved_guarantee
+from cnl_core.solver.search import tree as search
 from tests.enumeration import models, optimum, random_model
 
 guarantees = st.sampled_from([0.9, 0.99, 1.0])

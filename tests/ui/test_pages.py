@@ -4,8 +4,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import cnl_core as cnl
-from cnl_core._files import SAMPLES, project_root, sample_path
-from cnl_core.tables.rule import KINDS
+from cnl_core.datasets.samples import SAMPLES, project_root, sample_path
+from cnl_core.rules.kinds import KINDS
 from cnl_ui.shell import PAGES
 from cnl_ui.store import Store, default_path
 from cnl_ui.workspace import Workspace

@@ -1,0 +1,100 @@
+"""A plan against today's range."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from cnl_core.arrays import Floats
+from cnl_core.problem import Outcome, Plan, Solution, evaluate, outcome_of, totals, volume
+
+_STEPS = {
+    "drop": "Dropped products",
+    "add": "Added products",
+    "reprice": "Repriced products",
+    "keep": "Kept products",
+}
+
+
+def _by_product(outcome: Outcome) -> dict[str, Floats]:
+    assembly = outcome._assembly
+    offers, units = assembly.offers, outcome._bought * volume(outcome._problem)
+    price = np.full(len(assembly.names), np.nan)
+    price[offers.product[outcome._plan]] = offers.price[outcome._plan]
+    figures = {"units": units, "revenue": units * offers.price}
+    if assembly.cost is not None:
+        figures["profit"] = units * (offers.price - assembly.cost[offers.product])
+    return {"price": price} | {
+        name: offers.by_product.sum(figure) for name, figure in figures.items()
+    }
+
+
+def decisions(plan: Plan) -> pd.DataFrame:
+    """For every product: keep, add, drop, reprice or leave out, with its sales today and planned.
+
+    Where today's range is not known, the decisions are carry and leave out.
+    """
+    outcome = outcome_of(plan)
+    assembly, planned = outcome._assembly, _by_product(outcome)
+    carried = ~np.isnan(planned["price"])
+    table = pd.DataFrame(
+        {
+            "product": assembly.names.names,
+            "decision": np.where(carried, "carry", "leave out"),
+            **planned,
+        }
+    )
+    if assembly.today is not None:
+        today = _by_product(evaluate(outcome._problem))
+        current = ~np.isnan(today["price"])
+        cases = [
+            carried & (planned["price"] == today["price"]),
+            carried & current,
+            carried,
+            current,
+        ]
+        table["decision"] = np.select(cases, ["keep", "reprice", "add", "drop"], "leave out")
+        table = table.assign(**{f"{name}_today": figure for name, figure in today.items()})
+    return table.assign(estimate=[basis.startswith("estimate") for basis in assembly.basis])
+
+
+def waterfall(plan: Plan) -> pd.DataFrame:
+    """Steps from today's value to the plan's: the change in what each group of products earns."""
+    outcome = outcome_of(plan)
+    today, table = evaluate(outcome._problem), decisions(outcome)
+    measure = outcome._assembly.settings.objective
+    change = (table[measure] - table[f"{measure}_today"]).groupby(table["decision"]).sum()
+    steps = [(label, change[decision]) for decision, label in _STEPS.items() if decision in change]
+    return pd.DataFrame(
+        [("Today", totals(today)["value"]), *steps, ("Plan", totals(outcome)["value"])],
+        columns=["step", "value"],
+    )
+
+
+def compare(plans: Mapping[str, Plan]) -> pd.DataFrame:
+    """Named plans side by side. `value` is each one's own objective; changes are from the first."""
+    rows, first = [], None
+    for name, plan in plans.items():
+        outcome = outcome_of(plan)
+        prices = dict(zip(outcome.offered["product"], outcome.offered["price"], strict=True))
+        first = prices if first is None else first
+        changes = {
+            "added": len(prices.keys() - first.keys()),
+            "dropped": len(first.keys() - prices.keys()),
+            "repriced": sum(
+                first[product] != price for product, price in prices.items() if product in first
+            ),
+        }
+        guarantee = plan.guarantee if isinstance(plan, Solution) else np.nan
+        rows.append(
+            {
+                "plan": name,
+                **totals(outcome),
+                **changes,
+                "meets_rules": outcome.feasible,
+                "guarantee": guarantee,
+            }
+        )
+    return pd.DataFrame(rows)

@@ -1,0 +1,104 @@
+"""How a plan fares if the assumptions are wrong."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cnl_core.analysis.variations import what_if
+from cnl_core.problem import (
+    GUARANTEE,
+    SECONDS_EACH,
+    Outcome,
+    Plan,
+    default_bands,
+    leaving_share,
+    mean_dissimilarity,
+    outcome_of,
+    solve,
+)
+from cnl_core.progress import Callback, with_progress
+
+
+@dataclass(frozen=True, eq=False)
+class StressTest:
+    """Made by `stress_test`. Regret is the share of a case's best value that a plan misses."""
+
+    worst_regret: float  # against the best plan found in each case
+    worst_regret_bound: float  # proved, over these cases
+    safest: Outcome  # of the plans found, the one with the least worst regret
+    safest_regret: float
+    always_in: tuple[str, ...]
+    cases: pd.DataFrame = field(repr=False)
+    products: pd.DataFrame = field(repr=False)  # the share of the cases that carry each product
+
+
+def stress_test(
+    plan: Plan,
+    *,
+    dissimilarity: tuple[float, float] | None = None,
+    no_purchase_share: tuple[float, float] | None = None,
+    elasticity_factor: tuple[float, float] | None = None,
+    time_limit: float = SECONDS_EACH,
+    callback: Callback = None,
+) -> StressTest:
+    """Solve again at the base, and at the ends of each band alone and together.
+
+    The bands are ±0.2 in dissimilarity and ±10 points of no-purchase share unless given. The
+    elasticity varies by ±25%, and only where a price ladder uses it.
+    """
+    outcome = outcome_of(plan)
+    problem = outcome._problem
+    given = {
+        "dissimilarity": dissimilarity,
+        "no_purchase_share": no_purchase_share,
+        "elasticity_factor": elasticity_factor,
+    }
+    bands = {name: given[name] or usual for name, usual in default_bands(problem).items()}
+    centre = dict(
+        zip(bands, (mean_dissimilarity(problem), leaving_share(problem), 1.0), strict=False)
+    )
+    changes: list[dict[str, Any]] = [
+        {},
+        *({name: end} for name, ends in bands.items() for end in ends),
+    ]
+    changes += [dict(zip(bands, ends, strict=True)) for ends in itertools.product(*bands.values())]
+    solutions = [
+        solve(what_if(problem, **change), GUARANTEE, time_limit=time_limit, start=outcome.offered)
+        for change in with_progress(changes, callback)
+    ]
+    # Assumptions change no price, so every case has the same offers.
+    plans = [outcome._plan, *(solution.outcome._plan for solution in solutions)]
+    value = np.array(
+        [[solution.outcome._assembly.model.value(each) for solution in solutions] for each in plans]
+    )
+    best = value[1:].max(axis=0)
+    bound = np.array([solution.upper_bound for solution in solutions])
+    regret = _regret(value, best)
+    safest = int(
+        (
+            regret.max(axis=1) + np.append(not outcome.feasible, np.zeros(len(solutions))) * 1e9
+        ).argmin()
+    )
+    carried = outcome._assembly.offers.by_product.sum(np.array(plans[1:], float)).mean(axis=0)
+    products = pd.DataFrame({"product": outcome._assembly.names.names, "share_of_cases": carried})
+    cases = pd.DataFrame([centre | change for change in changes]).assign(
+        regret=regret[0], safest_regret=regret[safest]
+    )
+    return StressTest(
+        worst_regret=float(regret[0].max()),
+        worst_regret_bound=float(_regret(value[0], bound).max()),
+        safest=Outcome(problem, plans[safest]),
+        safest_regret=float(regret[safest].max()),
+        always_in=tuple(products["product"][carried == 1]),
+        cases=cases,
+        products=products,
+    )
+
+
+def _regret(value: np.ndarray, best: np.ndarray) -> np.ndarray:
+    return np.maximum(best - value, 0) / np.maximum(np.abs(best), 1e-300)

@@ -1,1 +1,0 @@
-"""Private: fitting logit models to a sales history by maximum likelihood."""

@@ -1,0 +1,221 @@
+"""A history as arrays of products by markets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cnl_core import limits
+from cnl_core.arrays import Floats, Ints, Mask
+from cnl_core.catalogue import ALL_SHOPPERS
+from cnl_core.errors import InputError
+from cnl_core.io import values
+from cnl_core.notices import Findings, listed, quoted, refusal
+from cnl_core.sales import History, periods_in_order
+from cnl_core.tables import OTHER_TABLES, Names
+
+MOST_CELLS = 10_000_000
+MOST_PRODUCTS = 5_000
+_OWN_COLUMNS = {column.name for column in OTHER_TABLES["history"]}
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    units: Floats  # (products, markets)
+    available: Mask
+    features: Floats  # (features, products, markets); the first is the price
+    leaving: Floats | None  # (markets,): shoppers who bought nothing, if traffic is known
+    segment: Ints  # (markets,)
+    period: Ints | None  # (markets,), in order of time
+    markets: pd.DataFrame  # each market's keys
+    feature_names: list[str]
+    segment_names: list[str]
+
+    @property
+    def shoppers(self) -> Floats:
+        """Without traffic, only the buyers are known."""
+        return self.units.sum(axis=0) + (0 if self.leaving is None else self.leaving)
+
+    def take(self, markets: Ints) -> Panel:
+        return replace(
+            self,
+            units=self.units.take(markets, axis=1),
+            available=self.available.take(markets, axis=1),
+            features=self.features.take(markets, axis=2),
+            leaving=None if self.leaving is None else self.leaving[markets],
+            segment=self.segment[markets],
+            period=None if self.period is None else self.period[markets],
+            markets=self.markets.iloc[markets],
+        )
+
+    def feature_means(self) -> Floats:
+        """(features, products), over the markets where the product was available."""
+        return (self.features * self.available).sum(axis=2) / np.maximum(
+            self.available.sum(axis=1), 1
+        )
+
+
+def default_features(table: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """The features to use unless told, among all the columns that change over a product's markets.
+
+    Takings and the like are made of the units, and would only explain them by themselves.
+    """
+
+    def usable(column: str) -> bool:
+        cells = table[column]
+        numeric = cells.dtype.kind == "f" or all(
+            values.flag(cell) is not None or not cell for cell in cells.unique()
+        )
+        return numeric and bool((cells.groupby(table["product"]).nunique() > 1).any())
+
+    found = [column for column in table.columns if column not in _OWN_COLUMNS and usable(column)]
+    return [name for name in found if not _follows_units(table, name)], found
+
+
+def build_panel(
+    history: History, names: Names, features: Sequence[str] | None, absent: str, findings: Findings
+) -> Panel:
+    if absent not in ("unavailable", "unsold"):
+        raise InputError(f'absent must be "unavailable" or "unsold", not {quoted(absent)}.')
+    table, keys = history._table, history._keys
+    product = names.numbers("history", table["product"], findings)
+    market = table.groupby(keys, sort=False).ngroup().to_numpy()
+    markets = table[keys].drop_duplicates().reset_index(drop=True)
+    shape = (len(names), len(markets))
+    if shape[0] > MOST_PRODUCTS or shape[0] * shape[1] > MOST_CELLS:
+        message = (
+            f"a fit takes at most {MOST_PRODUCTS:,} products and {MOST_CELLS:,} products × "
+            "markets. Fit a part of it."
+        )
+        raise refusal("history", message)
+    chosen = _features(table, features, findings)
+    cells = [_numbers(table, name, findings) for name in chosen]
+    findings.check()
+
+    def spread(column: Floats, fill: float) -> Floats:
+        matrix = np.full(shape, fill)
+        matrix[product, market] = column
+        return matrix
+
+    units = spread(table["units"].to_numpy(float), 0.0)
+    stated = spread(
+        table["available"].to_numpy(float) if "available" in table else np.ones(len(table)), np.nan
+    )
+    available = stated == 1
+    if absent == "unsold":
+        available |= np.isnan(stated) & available.any(axis=1, keepdims=True)
+        findings.notice(
+            "A product with no row in a market is taken to have been on the shelf, unsold."
+        )
+    elif np.isnan(stated[available.any(axis=1)]).any():
+        advice = (
+            ""
+            if (table["units"] == 0).any()
+            else " No row has 0 units: if the file lists only what sold, choose absent=unsold."
+        )
+        findings.notice(
+            f"A product with no row in a market is taken to have been unavailable there.{advice}"
+        )
+    columns = []
+    for name, column in zip(chosen, cells, strict=True):
+        matrix = spread(column, np.nan)
+        if (np.isnan(matrix) & available).any():
+            findings.notice(
+                f"Where an unsold product has no {name}, its median over the other markets is used."
+            )
+        usual = (
+            pd.Series(column)
+            .groupby(product)
+            .median()
+            .reindex(range(shape[0]))
+            .fillna(0)
+            .to_numpy()
+        )
+        columns.append(np.where(np.isnan(matrix), usual[:, None], matrix))
+
+    leaving = None
+    if "traffic" in table:
+        leaving = np.maximum(
+            table["traffic"].groupby(market).max().to_numpy() - units.sum(axis=0), 0
+        )
+        if not leaving.any():
+            findings.notice(
+                "Every shopper in the traffic column bought something, so traffic is not used."
+            )
+            leaving = None
+    segment, labels = (
+        pd.factorize(markets["segment"])
+        if "segment" in markets
+        else (np.zeros(shape[1], np.intp), [ALL_SHOPPERS])
+    )
+    if len(labels) > limits.SEGMENTS:
+        raise refusal(
+            "history",
+            f"there are {len(labels):,} segments, and the limit is {limits.SEGMENTS}. Merge some.",
+            "segment",
+        )
+    period = None
+    if "period" in markets:
+        order = {label: number for number, label in enumerate(periods_in_order(markets["period"]))}
+        period = markets["period"].map(order).to_numpy(np.intp)
+    panel = Panel(
+        units, available, np.array(columns), leaving, segment, period, markets, chosen, list(labels)
+    )
+    return panel.take(np.flatnonzero(available.any(axis=0)))
+
+
+def _features(table: pd.DataFrame, wanted: Sequence[str] | None, findings: Findings) -> list[str]:
+    if wanted is None:
+        wanted, found = default_features(table)
+        outcomes = [name for name in found if name not in wanted]
+        if wanted:
+            findings.notice(
+                f"These columns are used as features beside the price: {listed(wanted, 10)}."
+            )
+        if outcomes:
+            findings.notice(
+                "These columns follow from the sales, so they are not features: "
+                f"{listed(outcomes)}."
+            )
+    known = Names(
+        "history column",
+        [name for name in table.columns if name not in _OWN_COLUMNS or name == "price"],
+    )
+    for name in wanted:
+        if known.find(name) < 0:
+            findings.fault("history", None, name, known.unknown(name, findings))
+    return list(
+        dict.fromkeys(
+            ["price", *(known.names[known.find(name)] for name in wanted if known.find(name) >= 0)]
+        )
+    )
+
+
+def _follows_units(table: pd.DataFrame, name: str) -> bool:
+    cells, units = table[name], table["units"]
+    if cells.dtype.kind != "f":
+        return False
+    each = (cells / table["price"] / units).dropna()
+    is_takings = len(each) > 0 and bool(((each - 1).abs() < 0.02).mean() > 0.9)
+    return is_takings or bool((units == 0).any() and ((cells.fillna(0) == 0) == (units == 0)).all())
+
+
+def _numbers(table: pd.DataFrame, name: str, findings: Findings) -> Floats:
+    cells = table[name]
+    if cells.dtype.kind != "f":
+        cells = cells.map(
+            {cell: values.flag(cell) if cell else False for cell in cells.unique()}
+        ).astype(float)
+    wrong = (cells.isna() & (table["units"] > 0)) | (cells.abs() > limits.MAGNITUDE)
+    for row in table.index[wrong]:
+        findings.fault(
+            "history",
+            row,
+            name,
+            "a feature must be a finite number, or yes or no. Fill it in, or leave the feature "
+            "out.",
+        )
+    return cells.to_numpy(float)

@@ -1,0 +1,110 @@
+"""Excel workbooks."""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from cnl_core import limits
+from cnl_core.errors import InputError
+from cnl_core.io import values
+from cnl_core.notices import refusal
+
+Rows = Sequence[Sequence[Any]]
+
+
+def read_sheets(name: str, data: bytes) -> dict[str, Rows]:
+    import openpyxl  # slow to import, and most problems are CSV
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            return {sheet.title: _rows(name, sheet) for sheet in book.worksheets}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl raises whatever a damaged part happens to cause
+        raise refusal(
+            name, "this workbook is damaged. Open it in Excel and save it again as .xlsx."
+        ) from error
+
+
+def _rows(name: str, sheet: Any) -> Rows:
+    sheet.reset_dimensions()  # the stated size is often wrong
+    rows: list[list[Any]] = []
+    cells = 0
+    for row in sheet.iter_rows():
+        cells += len(row)
+        if cells > limits.CELLS or len(rows) > limits.ROWS:
+            raise refusal(name, f"a sheet may hold {limits.CELLS:,} cells. Remove unused columns.")
+        rows.append([_shown(cell) for cell in row])
+    return rows
+
+
+def _shown(cell: Any) -> Any:
+    """The number 7 in the format 000 is the code 007."""
+    if (
+        type(cell.value) is int
+        and cell.value >= 0
+        and re.fullmatch("00+", cell.number_format or "")
+    ):
+        return str(cell.value).zfill(len(cell.number_format))
+    return cell.value
+
+
+class _Exact(float):
+    """XlsxWriter prints 16 digits, and a float can need 17 to be read back unchanged."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self))
+
+
+def write_workbook(
+    sheets: Mapping[str, pd.DataFrame], formats: Mapping[str, str] | None = None
+) -> bytes:
+    """A sheet for each table. Text is always written as text. `formats` go by column name."""
+    import xlsxwriter
+
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        heading = book.add_format({"bold": True, "bg_color": "#0072B2", "font_color": "white"})
+        for name, frame in sheets.items():
+            sheet = book.add_worksheet(name)
+            if len(frame) >= sheet.xls_rowmax:
+                raise refusal(name, "this table has more rows than Excel allows. Save it as a zip.")
+            sheet.freeze_panes(1, 1)
+            sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
+            for column, title in enumerate(frame.columns):
+                cells = frame[title].tolist()
+                numeric = pd.api.types.is_numeric_dtype(frame[title])
+                style = book.add_format({"num_format": (formats or {}).get(title, "General")})
+                text_style = book.add_format({"num_format": "@"})
+                longest = (
+                    10 if numeric else max((len(str(cell)) for cell in cells[:500]), default=0)
+                )
+                sheet.set_column(column, column, min(max(longest, len(title) + 2) + 2, 90))
+                sheet.write_string(0, column, title, heading)
+                for row, cell in enumerate(cells, 1):
+                    if (
+                        isinstance(cell, int | float)
+                        and not isinstance(cell, bool)
+                        and math.isfinite(cell)
+                    ):
+                        sheet.write_number(row, column, _Exact(cell), style)
+                    elif written := values.text(cell):
+                        _write_text(sheet, row, column, written, text_style)
+    return out.getvalue()
+
+
+def _write_text(sheet: Any, row: int, column: int, written: str, style: Any) -> None:
+    if written.startswith("<r>") and written.endswith("</r>"):
+        # XlsxWriter would pass this through as its own rich-text markup.
+        sheet.write_rich_string(row, column, written[:1], written[1:2], written[2:], style)
+    else:
+        sheet.write_string(row, column, written, style)

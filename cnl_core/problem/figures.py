@@ -1,0 +1,60 @@
+"""A problem's headline figures, and the range that they are measured from."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cnl_core.arrays import Mask
+from cnl_core.catalogue import NO_NEST
+from cnl_core.problem.definition import Problem
+from cnl_core.problem.outcome import Outcome
+
+
+def volume(problem: Problem) -> float:
+    """What turns a figure per shopper into one per period, where that is known."""
+    return problem._assembly.settings.shoppers or 1.0
+
+
+def totals(outcome: Outcome) -> dict[str, float]:
+    scale = volume(outcome._problem)
+    profit = np.nan if outcome.profit is None else outcome.profit
+    figures = {
+        "value": outcome.objective,
+        "revenue": outcome.revenue,
+        "profit": profit,
+        "units": outcome.units,
+    }
+    return {"products": int(outcome._plan.sum())} | {
+        name: scale * figure for name, figure in figures.items()
+    }
+
+
+def reference_range(problem: Problem) -> Mask:
+    """Today's range, or with none, every product at its listed price."""
+    assembly = problem._assembly
+    today = assembly.today
+    return np.isin(np.arange(assembly.model.n_offers), assembly.listed) if today is None else today
+
+
+def mean_dissimilarity(problem: Problem) -> float:
+    nests = problem.nests
+    return float(nests["dissimilarity"][(nests["nest"] != NO_NEST) | (len(nests) == 1)].mean())
+
+
+def leaving_share(problem: Problem) -> float:
+    return Outcome(problem, reference_range(problem)).no_purchase_share
+
+
+def default_bands(problem: Problem) -> dict[str, tuple[float, float]]:
+    def band(centre: float, reach: float, least: float, most: float) -> tuple[float, float]:
+        low, high = np.clip([centre - reach, centre + reach], least, most).round(2).tolist()
+        return low, high
+
+    sigma = mean_dissimilarity(problem)
+    bands = {
+        "dissimilarity": band(sigma, 0.2, 0.1, max(sigma, 1)),
+        "no_purchase_share": band(leaving_share(problem), 0.1, 0.01, 0.99),
+    }
+    if len(problem._assembly.settings.price_ladder) > 1:
+        bands["elasticity_factor"] = (0.75, 1.25)
+    return bands

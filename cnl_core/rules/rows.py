@@ -1,0 +1,189 @@
+"""The rules table as linear rows over offers."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from cnl_core import limits
+from cnl_core.arrays import Floats, Ints, Mask
+from cnl_core.catalogue import Offers
+from cnl_core.io import values
+from cnl_core.notices import Findings, quoted, refusal
+from cnl_core.rules.kinds import KINDS, Rule, RuleFault, read_rules
+from cnl_core.rules.selection import Selector
+
+_MOST_PAIRS = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """low ≤ start + Σ amounts · x[offers] ≤ high."""
+
+    offers: Ints
+    amounts: Floats
+    low: float = -np.inf
+    high: float = np.inf
+    start: float = 0.0
+    group: str = ""  # the value that this row is for, in a "for each" rule
+    whole: Floats | None = None  # for a share: each offer's part in the total it is a share of
+
+
+@dataclass(frozen=True, eq=False)
+class RuleBook:
+    rules: tuple[Rule, ...]
+    rows: tuple[Row, ...]
+    owner: Ints  # each row's rule, or -1 for the row that bars prices no longer on offer
+    matrix: sparse.csr_array
+    low: Floats
+    high: Floats
+
+
+def build_rules(
+    table: pd.DataFrame | None, selector: Selector, offers: Offers, findings: Findings
+) -> RuleBook:
+    rules = read_rules(table, findings)
+    writer = _Writer(selector, offers)
+    rows, owner, terms = [], [], 0
+    for number, rule in enumerate(rules):
+        try:
+            for row in writer.rows(rule):
+                rows.append(row)
+                owner.append(number)
+                terms += len(row.offers) + 20
+                if terms > limits.RULE_TERMS:
+                    message = (
+                        f"the rules expand past the limit of {limits.RULE_TERMS:,} terms. Narrow "
+                        "this one."
+                    )
+                    raise refusal("rules", message, "where", rule.row)
+        except RuleFault as fault:
+            findings.fault("rules", rule.row, fault.column, str(fault))
+    if not offers.choosable.all():
+        rows.append(_count(np.flatnonzero(~offers.choosable), high=0))
+        owner.append(-1)
+    starts = np.cumsum([0, *(len(row.offers) for row in rows)])
+    columns = np.concatenate([np.zeros(0, np.intp), *(row.offers for row in rows)])
+    amounts = np.concatenate([np.zeros(0), *(row.amounts for row in rows)])
+    matrix = sparse.csr_array((amounts, columns, starts), shape=(len(rows), len(offers.product)))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    low = np.array([row.low - row.start for row in rows], float)
+    high = np.array([row.high - row.start for row in rows], float)
+    return RuleBook(tuple(rules), tuple(rows), np.array(owner, np.intp), matrix, low, high)
+
+
+def _count(offers: Ints, low: float = -np.inf, high: float = np.inf) -> Row:
+    return Row(offers, np.ones(len(offers)), low, high)
+
+
+def _difference(plus: Ints, minus: Ints, low: float, high: float) -> Row:
+    return Row(np.append(plus, minus), np.repeat([1.0, -1.0], [len(plus), len(minus)]), low, high)
+
+
+class _Writer:
+    """Has a method for each kind of rule."""
+
+    def __init__(self, selector: Selector, offers: Offers) -> None:
+        self.selector, self.offers = selector, offers
+
+    def rows(self, rule: Rule) -> Iterator[Row]:
+        chosen = self.selector.products(rule.where, "where")
+        other = self.selector.products(rule.other, "other") if rule.other else np.zeros(0, np.intp)
+        if not rule.for_each:
+            yield from getattr(self, rule.kind)(rule, chosen, other)
+            return
+        for label, members in self.selector.each(rule.for_each, chosen):
+            for row in getattr(self, rule.kind)(rule, members, other):
+                yield Row(**vars(row) | {"group": label})
+
+    def _of(self, products: Ints | int) -> Ints:
+        return self.offers.by_product.positions(np.atleast_1d(products))
+
+    def _amounts(self, rule: Rule, offers: Ints) -> Floats:
+        if values.key(rule.sum_of) in ("count", ""):
+            return np.ones(len(offers))
+        if values.key(rule.sum_of) == "price":
+            return self.offers.price[offers]
+        return self.selector.amounts(rule.sum_of, self.offers.product[offers])
+
+    def _today(self, rule: Rule) -> Mask:
+        if self.offers.current is None:
+            raise RuleFault(
+                "kind",
+                f"{quoted(KINDS[rule.kind].label)} needs today's range. Add a current column to "
+                "products.",
+            )
+        return self.offers.current
+
+    def limit(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
+        offers = self._of(chosen)
+        yield Row(offers, self._amounts(rule, offers), rule.min, rule.max)
+
+    def share(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
+        offers = np.arange(len(self.offers.product))
+        whole = self._amounts(rule, offers)
+        part = whole * np.isin(self.offers.product, chosen)
+        if rule.min > -np.inf:
+            yield Row(offers, part - rule.min * whole, low=0, whole=whole)
+        if rule.max < np.inf:
+            yield Row(offers, part - rule.max * whole, high=0, whole=whole)
+
+    def must_stock(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
+        yield _count(self._of(chosen), low=len(chosen))
+
+    def never_stock(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
+        yield _count(self._of(chosen), high=0)
+
+    def needs(self, rule: Rule, chosen: Ints, other: Ints) -> Iterator[Row]:
+        for product in chosen:
+            yield _difference(self._of(product), self._of(other), -np.inf, 0)
+
+    def never_together(self, rule: Rule, chosen: Ints, other: Ints) -> Iterator[Row]:
+        if not len(other):
+            yield _count(self._of(chosen), high=1)
+            return
+        for product in chosen:
+            rivals = other[other != product]
+            if len(chosen) * len(other) <= _MOST_PAIRS:
+                yield from (
+                    _count(self._of(np.array([product, rival])), high=1) for rival in rivals
+                )
+            elif len(rivals):
+                own, theirs = self._of(product), self._of(rivals)
+                amounts = np.repeat([len(rivals), 1.0], [len(own), len(theirs)])
+                yield Row(np.append(own, theirs), amounts, high=len(rivals))
+
+    def all_or_none(self, rule: Rule, chosen: Ints, other: Ints) -> Iterator[Row]:
+        first, *rest = np.union1d(chosen, other)
+        for product in rest:
+            yield _difference(self._of(first), self._of(product), 0, 0)
+
+    def changes(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
+        current, offers = self._today(rule), self._of(chosen)
+        amounts = np.where(current[self.offers.product[offers]], -1.0, 1.0)
+        yield Row(offers, amounts, rule.min, rule.max, start=float(current[chosen].sum()))
+
+    def price_changes(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
+        current = self.offers.current
+        offers = self._of(chosen if current is None else chosen[current[chosen]])
+        yield _count(offers[~self.offers.is_listed[offers]], rule.min, rule.max)
+
+    def price_no_higher(self, rule: Rule, chosen: Ints, other: Ints) -> Iterator[Row]:
+        price = self.offers.price
+        if len(chosen) * len(other) > 10 * _MOST_PAIRS:
+            raise RuleFault(
+                "where",
+                f"this compares more than {10 * _MOST_PAIRS:,} pairs of products. Narrow it.",
+            )
+        for product, rival in itertools.product(chosen, other):
+            own, theirs = self._of(product), self._of(rival)
+            for level in price[own] if product != rival else ():
+                cheaper = theirs[price[theirs] < level]
+                if len(cheaper):
+                    yield _count(np.append(own[price[own] >= level], cheaper), high=1)

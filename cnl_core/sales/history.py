@@ -1,0 +1,150 @@
+"""Sales by market and product, checked."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from cnl_core.errors import InputError
+from cnl_core.io import parse_dates, values
+from cnl_core.notices import Findings, quoted
+from cnl_core.tables import Source, clean, read_tables, reject_repeats, renamed
+
+MARKET_KEYS = ("market", "store", "period", "segment")
+
+
+class History:
+    """Made by `load_history`."""
+
+    def __init__(self, table: pd.DataFrame, notices: tuple[str, ...]) -> None:
+        self._table, self._notices = table, notices
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self._table.reset_index(drop=True)
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self._notices
+
+    @property
+    def _keys(self) -> list[str]:
+        return [key for key in MARKET_KEYS if key in self._table]
+
+
+def read_table(
+    name: str,
+    source: Source | pd.DataFrame,
+    findings: Findings,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """One table that is not part of a problem, cleaned."""
+    raw = (
+        source
+        if isinstance(source, pd.DataFrame)
+        else read_tables(source, findings, encoding, main=name)[name]
+    )
+    if raw.empty:
+        findings.fault(name, None, None, "there are no rows. Add some under the header.")
+        findings.check()
+    return clean(name, renamed(name, raw, columns), findings)
+
+
+def load_history(
+    source: Source | pd.DataFrame,
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    day_first: bool | None = None,
+) -> History:
+    """Read a long table with a row for each product in each market.
+
+    A market is named by `market`, or by `store` and `period`. `day_first` settles dates such as
+    01/02/2026.
+    """
+    findings = Findings()
+    table = read_table("history", source, findings, columns, encoding)
+    if not {"market", "store", "period"} & set(table.columns):
+        findings.fault(
+            "history", None, "market", "this column is missing. Add it, or store and week columns."
+        )
+    if not {"product", "units", "price"} <= set(table.columns):
+        findings.check()
+    if "period" in table:
+        table["period"] = _periods(table["period"], day_first, findings)
+    keys = [key for key in MARKET_KEYS if key in table]
+    reject_repeats("history", table[["product", *keys]], findings, "this product in this market")
+    if "available" in table:
+        for row in table.index[~table["available"] & (table["units"] > 0)]:
+            findings.fault(
+                "history", row, "available", "the product sold, so it was available. Write yes."
+            )
+    for row in table.index[table["price"].isna() & (table["units"] > 0)]:
+        findings.fault("history", row, "price", "a product that sold needs its price. Fill it in.")
+    if "traffic" in table and keys:
+        _check_traffic(table, keys, findings)
+    findings.check()
+    return History(table, tuple(findings.notices))
+
+
+def _periods(cells: pd.Series, day_first: bool | None, findings: Findings) -> pd.Series:
+    """Dates in ISO form, so that they sort. Week numbers and plain labels stay as they are."""
+    spellings = [spelling for spelling in cells.unique() if spelling]
+    if all(spelling.isdigit() and len(spelling) != 5 for spelling in spellings):
+        return cells
+    try:
+        dates = parse_dates(spellings, day_first)
+    except InputError as error:
+        findings.fault("history", None, "period", str(error))
+        return cells
+    if 2 * sum(date is not None for date in dates.values()) < len(dates):
+        findings.notice(
+            "history: the periods are not dates, so they are taken to be in the file's order."
+        )
+        return cells
+    parsed = cells.map(dates)
+    for row, cell in cells[parsed.isna() & (cells != "")].items():
+        findings.fault(
+            "history", row, "period", f"{quoted(cell)} is not a date. Write it like 2026-02-01."
+        )
+    return parsed.fillna(cells)
+
+
+def periods_in_order(cells: pd.Series) -> list[str]:
+    labels = cells.unique().tolist()
+    if all(label.isdecimal() for label in labels):
+        return sorted(labels, key=float)
+    return (
+        sorted(labels)
+        if all(label[:4].isdigit() and label[4:5] == "-" for label in labels)
+        else labels
+    )
+
+
+def _check_traffic(table: pd.DataFrame, keys: list[str], findings: Findings) -> None:
+    markets = table.groupby(keys, sort=False)
+    traffic, sold = markets["traffic"].transform("max"), markets["units"].transform("sum")
+    first = ~table.duplicated(keys)
+    for row in table.index[table["traffic"].notna() & (table["traffic"] != traffic)]:
+        findings.fault(
+            "history",
+            row,
+            "traffic",
+            "it differs within one market. Give the market's shoppers on every row.",
+        )
+    for row in table.index[first & traffic.isna()]:
+        findings.fault(
+            "history",
+            row,
+            "traffic",
+            "it is blank for this market. Fill it in, or remove the column.",
+        )
+    for row in table.index[first & (sold > traffic * (1 + 1e-9))]:
+        message = (
+            f"{values.text(np.round(sold[row], 6))} units were sold to fewer shoppers. Give all "
+            "the market's shoppers, or remove the column."
+        )
+        findings.fault("history", row, "traffic", message)

@@ -1,0 +1,191 @@
+"""The discretisation: cells that between them hold every plan still worth looking at."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero
+from cnl_core.solver.menu import Menu
+
+# Ranges are widened by this much, so that rounding never pushes a plan out of its cell.
+PAD = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Ranges of each segment's denominator D. A lone segment has one band and no use for it."""
+
+    segment: Ints  # sorted
+    low: Floats  # log D
+    high: Floats
+    level: Floats  # λ
+
+    def take(self, which: Ints | Mask) -> Bands:
+        return Bands(self.segment[which], self.low[which], self.high[which], self.level[which])
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """For each band and nest, a list of cells: a range of W, and the options allowed in it.
+
+    The invariant: a plan that beats the target lies in some band of each segment, and within
+    that band in some cell of each nest. An empty nest is a cell with both ends at -inf.
+    """
+
+    menu: Menu
+    bands: Bands
+    band: Ints  # cells are sorted by band, then nest
+    nest: Ints
+    low: Floats  # log W
+    high: Floats
+    hurdle: Floats  # (ends, cells): the multiplier ν, as the payoff that an offer must clear
+    allowed: Mask  # (options, entries): a cell has an entry for each link of its nest
+
+    @cached_property
+    def entries(self) -> Runs:
+        return Runs(self.menu.nests.lengths[self.nest])
+
+    @cached_property
+    def entry_link(self) -> Ints:
+        return self.menu.nests.positions(self.nest)
+
+    @cached_property
+    def segment(self) -> Ints:
+        return self.bands.segment[self.band]
+
+    @cached_property
+    def blocks(self) -> Runs:
+        """The cells of each band and nest."""
+        nests = self.menu.n_nests
+        return Runs.of(self.band * nests + self.nest, len(self.bands.segment) * nests)
+
+    @cached_property
+    def entry_slot(self) -> Ints:
+        """Each entry's place in an (options, segments × links) table."""
+        return self.entries.spread(self.segment) * self.menu.n_links + self.entry_link
+
+    def by_entry(self, link_values: Floats) -> Floats:
+        """From (segments, options, links) to (options, entries)."""
+        table = link_values.transpose(1, 0, 2).reshape(link_values.shape[1], -1)
+        return table.take(self.entry_slot, axis=1)
+
+    def per_band(self, block_values: Floats) -> Floats:
+        return block_values.reshape(*block_values.shape[:-1], -1, self.menu.n_nests)
+
+    def take(self, which: Ints) -> Cells:
+        return replace(
+            self,
+            band=self.band[which],
+            nest=self.nest[which],
+            low=self.low[which],
+            high=self.high[which],
+            hurdle=self.hurdle[:, which],
+            allowed=self.allowed.take(self.entries.positions(which), axis=1),
+        )
+
+    def keep(self, alive: Mask) -> Cells | None:
+        """Drop the other cells, and any band that loses a whole nest. None if no plan is left."""
+        if alive.all():
+            return self
+        whole = self.per_band(self.blocks.sum(alive * 1.0)).min(axis=1) > 0
+        if len(np.unique(self.bands.segment[whole])) < self.menu.n_segments:
+            return None
+        cells = self.take(np.flatnonzero(alive & whole[self.band]))
+        return replace(cells, bands=self.bands.take(whole), band=(np.cumsum(whole) - 1)[cells.band])
+
+    def narrow(self, menu: Menu, allowed: Mask, links: Mask) -> Cells | None:
+        """These cells on the menu that `Menu.narrow` made from `allowed`."""
+        options = self.allowed & allowed[:, self.menu.link_product].take(self.entry_link, axis=1)
+        alive = self.entries.min(options.sum(axis=0, dtype=float)) > 0
+        options = options.compress(links[self.entry_link], axis=1)
+        return replace(self, menu=menu, allowed=options).keep(alive)
+
+    def tighten(self) -> Cells | None:
+        """Fit each range to the options allowed in it, and the options to the range."""
+        cells = self._fit_bands() if self.menu.n_segments > 1 else self
+        entries, log_weight = cells.entries, cells.by_entry(cells.menu.log_weight)
+        log_base = cells.menu.log_base[cells.segment, cells.nest]
+        allowed = cells.allowed & (log_weight <= entries.spread(cells.high))
+        usable = np.where(allowed, log_weight, -np.inf)
+        shift = finite_or_zero(np.maximum(entries.max(usable.max(axis=0)), log_base))
+        weight = np.exp(usable - entries.spread(shift))
+        base = np.exp(log_base - shift)
+        floor = np.exp(np.minimum(cells.low - shift, 50)) * (1 - PAD)
+        ceiling = np.exp(np.minimum(cells.high - shift, 50)) * (1 + PAD)
+
+        def reach() -> tuple[Floats, Floats, Floats, Floats]:
+            least = np.where(allowed, weight, 1e30).min(axis=0)
+            most = (weight * allowed).max(axis=0)
+            return least, most, base + entries.sum(least), base + entries.sum(most)
+
+        least, most, lightest, heaviest = reach()
+        # The allowance covers cancellation in the sums, whose largest term is 1.
+        allowed &= weight - least <= entries.spread(ceiling - lightest) + PAD
+        allowed &= most - weight <= entries.spread(heaviest - floor) + PAD
+        _, _, lightest, heaviest = reach()
+
+        smallest = entries.min(np.where(allowed & (usable > -np.inf), usable, np.inf).min(axis=0))
+        smallest = np.where(log_base > -np.inf, log_base, smallest)
+        # Sums this small may have underflowed, so they say nothing.
+        attained = np.maximum(np.log(lightest * (lightest > 1e-250)) + shift, smallest)
+        empty = cells.high == -np.inf
+        low = np.where(empty, -np.inf, np.maximum(cells.low, attained - PAD))
+        high = np.minimum(cells.high, np.log(heaviest + 1e-250) + shift + PAD)
+        alive = (lightest < 1e29) & np.where(empty, log_base == -np.inf, low <= high)
+        alive &= cells.bands.low[cells.band] <= cells.bands.high[cells.band]
+        return replace(cells, low=low, high=high, allowed=allowed).keep(alive)
+
+    def _fit_bands(self) -> Cells:
+        """D is the sum of the nests' pulls, so each limits the other."""
+        menu, bands = self.menu, self.bands
+        sigma = menu.dissimilarity
+        least = sigma * self.per_band(self.blocks.min(self.low))
+        most = sigma * self.per_band(self.blocks.max(self.high))
+        outside = menu.log_outside[bands.segment]
+        floor = np.logaddexp(outside, np.logaddexp.reduce(least, axis=1))
+        ceiling = np.logaddexp(outside, np.logaddexp.reduce(most, axis=1))
+        bands = replace(
+            bands,
+            low=np.maximum(bands.low, floor - PAD),
+            high=np.minimum(bands.high, ceiling + PAD),
+        )
+
+        def left_for_nest(total: Floats, everyone: Floats, own: Floats, pad: float) -> Floats:
+            shift = finite_or_zero(np.maximum(total, everyone))[:, None]
+            left = np.exp(total[:, None] - shift) - np.exp(everyone[:, None] - shift)
+            left = np.maximum(left + np.exp(own - shift) + pad, 0)
+            return ((np.log(left) + shift) / sigma)[self.band, self.nest]
+
+        low = np.fmax(self.low, left_for_nest(bands.low, ceiling, most, -PAD))
+        high = np.fmin(self.high, left_for_nest(bands.high, floor, least, PAD))
+        return replace(self, bands=bands, low=low, high=high)
+
+    def split(self, by_range: Mask, by_option: Mask, entry: Ints, option: Ints) -> Cells:
+        """Halve the range of some cells. Part others into "this option" and "any other"."""
+        copies = Runs(1 + (by_range | by_option))
+        cells = self.take(copies.labels)
+        first = copies.starts[by_range]
+        middle = (self.low[by_range] + self.high[by_range]) / 2
+        cells.high[first] = cells.low[first + 1] = middle
+        first, option = copies.starts[by_option], option[by_option]
+        within = (entry - self.entries.starts)[by_option]
+        taken = cells.entries.starts[first] + within
+        cells.allowed[:, taken] &= np.arange(len(cells.allowed))[:, None] == option
+        cells.allowed[option, cells.entries.starts[first + 1] + within] = False
+        return cells
+
+    def split_bands(self, which: Mask) -> Cells:
+        copies = Runs(1 + which)
+        bands = self.bands.take(copies.labels)
+        first = copies.starts[which]
+        bands.high[first] = bands.low[first + 1] = (self.bands.low + self.bands.high)[which] / 2
+        return self.copy_to(bands, copies.labels)
+
+    def copy_to(self, bands: Bands, parent: Ints) -> Cells:
+        """Give each new band the cells of its parent."""
+        members = Runs.of(self.band, len(self.bands.segment))
+        cells = self.take(members.positions(parent))
+        return replace(cells, bands=bands, band=Runs(members.lengths[parent]).labels)

@@ -1,0 +1,118 @@
+"""The best plan so far, and the ways of finding a better one."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cnl_core.arrays import Floats, Ints, Mask
+from cnl_core.errors import NoPlanError
+from cnl_core.progress import Control
+from cnl_core.solver import programs
+from cnl_core.solver.bundles import bundles_at_one_price
+from cnl_core.solver.heuristics.local_search import improve, repair
+from cnl_core.solver.menu import Menu
+from cnl_core.solver.model import Model
+from cnl_core.solver.moves import Moves
+
+_OPTIMUM = 1 - 1e-7
+
+
+class Incumbent:
+    """Only a plan that the model itself finds feasible and better gets in."""
+
+    def __init__(self, model: Model, menu: Menu, control: Control, start: Mask | None) -> None:
+        self.model, self.menu, self.control = model, menu, control
+        self.plan = np.zeros(model.n_offers, bool)
+        self.value = -np.inf  # in the menu's unit
+        self._tried: set[bytes] = set()
+        self._random = np.random.default_rng(0)
+        for plan in (self.plan, start):
+            choice = None if plan is None else repair(menu, menu.nearest_choice(plan), control)
+            if choice is not None:
+                self.offer(menu, choice)
+        if self.value == -np.inf:
+            choice = programs.feasible_choice(menu, control)
+            if choice is None or not self.offer(menu, choice):
+                raise NoPlanError(
+                    "The solve stopped before it found any plan that meets the rules. "
+                    "Allow more time, or loosen the rules."
+                )
+        if menu.out > 1 and (bundled := bundles_at_one_price(menu)):
+            self.climb(bundled, bundled.nearest_choice(self.plan), np.zeros(len(bundled.limit)))
+        self.offer(menu, improve(menu, self.choice(), control, passes=25))
+        self.reprice()
+        self.climb(menu, self.choice(), self.rule_prices)
+
+    def reprice(self) -> None:
+        """What each rule's room is worth, near the best plan."""
+        gains = Moves(self.menu, self.choice()).gains
+        self.rule_prices = programs.rule_prices(self.menu, gains, self.control)
+
+    def target(self, guarantee: float) -> float:
+        """The bound that would prove the guarantee for this plan."""
+        guarantee = min(guarantee + 1e-12, _OPTIMUM)
+        return self.value / guarantee if self.value > 0 else self.value * guarantee
+
+    def in_money(self, bound: float) -> float:
+        """A bound in the model's own unit."""
+        return max(bound, self.value) * self.menu.unit
+
+    def report(self, step: str, bound: float, detail: str = "") -> None:
+        self.control.report(step, self.value * self.menu.unit, self.in_money(bound), detail)
+
+    def choice(self) -> Ints:
+        return self.menu.nearest_choice(self.plan)
+
+    def offer(self, menu: Menu, choice: Ints) -> bool:
+        plan = menu.plan(choice)
+        value = self.model.value(plan) / menu.unit
+        if not (value > self.value and self.model.is_feasible(plan)):
+            return False
+        self.plan, self.value = plan, value
+        return True
+
+    def climb(self, menu: Menu, choice: Ints, rule_prices: Floats) -> bool:
+        """Repair a choice and climb from it, unless it has been tried before."""
+        key = np.packbits(menu.plan(choice)).tobytes()
+        if key in self._tried or self.control.should_stop():
+            return False
+        self._tried.add(key)
+        mended = repair(menu, choice, self.control)
+        if mended is None:
+            return False
+        return self.offer(menu, improve(menu, mended, self.control, rule_prices, passes=40))
+
+    def round(self, menu: Menu, mix: Floats, rule_prices: Floats, draws: int = 0) -> None:
+        """Climb from the likeliest choice of a fractional plan, and from some drawn from it."""
+        odds = np.where(menu.allowed, np.log(np.maximum(mix, 1e-9)), -np.inf)
+        self.climb(menu, odds.argmax(axis=0), rule_prices)
+        for _ in range(draws):
+            self.climb(
+                menu, (odds + self._random.gumbel(size=odds.shape)).argmax(axis=0), rule_prices
+            )
+
+    def follow(self, menu: Menu, mix: Floats, rule_prices: Floats) -> None:
+        """Let SCIP round a fractional plan, where rules tie too many products for repair to."""
+        if len(menu.limit) and not menu.fits(mix.argmax(axis=0)):
+            for choice in programs.best_by_worth(menu, mix, self.control):
+                self.climb(menu, choice, rule_prices)
+
+    def restart(self) -> None:
+        """Climb from ranges of the best-paying products, which can lie far from the best plan."""
+        menu = self.menu
+        payoff = np.where(menu.allowed[:-1], menu.payoff[:-1], -np.inf)
+        rank = np.argsort(np.argsort(-payoff.max(axis=0), kind="stable"))
+        for size in np.unique(np.geomspace(1, min(menu.n_products, 300), 6).astype(int)):
+            wanted = ((rank < size) & menu.allowed[:-1].any(axis=0)) | ~menu.allowed[-1]
+            self.climb(menu, np.where(wanted, payoff.argmax(axis=0), menu.out), self.rule_prices)
+
+    def exchange(self) -> None:
+        """Let SCIP trade several products at once, which tight rules often call for."""
+        if not len(self.menu.limit):
+            return
+        self.reprice()
+        for flips in (4, 8):
+            for choice in programs.neighbours(
+                self.menu, self.choice(), self.rule_prices, flips, self.control
+            ):
+                self.climb(self.menu, choice, self.rule_prices)

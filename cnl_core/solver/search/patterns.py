@@ -1,0 +1,132 @@
+"""Closing a small gap exactly: list each nest's few promising patterns, and let SCIP match them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyscipopt
+from pyscipopt import quicksum
+
+from cnl_core.arrays import Floats, Ints, finite_or_zero
+from cnl_core.progress import Control
+from cnl_core.solver import scip
+from cnl_core.solver.bounds import Certificate
+from cnl_core.solver.programs import RuleProgram
+
+_MOST_WORK = 1_500_000  # partial patterns × corners held at once
+_SCIP_MARGIN = 1e-5  # of the gap: SCIP must rule out this much more than the proof needs
+
+Patterns = dict[int, tuple[Ints, Floats]]  # by nest: options (patterns, links), and losses
+
+
+def list_patterns(certificate: Certificate, most: int) -> tuple[Patterns, float] | None:
+    """Every way to fill each nest that loses less than the gap, and the gap. None if too many.
+
+    A nest of dissimilarity 1 is linear in the plan, so it needs no list.
+    """
+    cells, menu = certificate.cells, certificate.cells.menu
+    losses = certificate.option_losses()[0]
+    y = certificate.relaxation.link_prices(certificate.prices)[:, 0]
+    y = np.vstack([y, np.zeros(menu.n_links)])
+    gap, found = certificate.excess, {}
+    for nest in np.argsort(menu.nests.lengths, kind="stable").tolist():
+        if menu.dissimilarity[nest] == 1:
+            continue
+        own, top = cells.blocks.positions(np.array([nest])), certificate.block[0, nest]
+        links = menu.nests.positions(np.array([nest]))
+        room = (gap - top + certificate.corner[0][:, own]).ravel()
+        cost = losses[:, :, cells.entries.positions(own)].reshape(
+            3, menu.out + 1, len(own), len(links)
+        )
+        cost = cost.transpose(3, 1, 0, 2).reshape(len(links), menu.out + 1, len(room))
+        options = _within(room[room > 0], cost[:, :, room > 0])
+        if options is None:
+            return None
+        value = _nest_excess(certificate, nest, options) - y[options, links].sum(axis=1)
+        if not len(value):
+            return {}, 0.0
+        gap -= max(top - value.max(), 0.0)
+        if gap <= 0:
+            return {}, 0.0
+        found[nest] = (options, min(top, value.max()) - value)
+        if sum(int((loss < gap).sum()) for _, loss in found.values()) > 3 * most:
+            return None
+    found = {
+        nest: (options[loss < gap], loss[loss < gap]) for nest, (options, loss) in found.items()
+    }
+    return (found, gap) if sum(len(loss) for _, loss in found.values()) <= most else None
+
+
+def _within(room: Floats, cost: Floats) -> Ints | None:
+    """The patterns whose summed cost leaves room at some corner."""
+    options, left = np.zeros((1, 0), np.intp), room[None]
+    for link_cost in cost:
+        if left.size * len(link_cost) > _MOST_WORK:
+            return None
+        after = left[:, None] - link_cost
+        parent, option = np.nonzero((after > 0).any(axis=2))
+        options, left = np.column_stack([options[parent], option]), after[parent, option]
+    return options
+
+
+def _nest_excess(certificate: Certificate, nest: int, options: Ints) -> Floats:
+    """The exact W^σ (R / W - λ) of each pattern, on the certificate's scale."""
+    relaxation, menu = certificate.relaxation, certificate.cells.menu
+    links = menu.nests.positions(np.array([nest]))
+    weights = np.column_stack(
+        [menu.log_weight[0][options, links], np.full(len(options), menu.log_base[0, nest])]
+    )
+    payoffs = np.column_stack(
+        [
+            menu.link_payoff[0][options, links],
+            np.full(len(options), menu.base_payoff[0, nest]),
+        ]
+    )
+    shift = finite_or_zero(weights.max(axis=1))
+    weights = np.exp(weights - shift[:, None])
+    total = weights.sum(axis=1)
+    margin = (weights * (payoffs - relaxation.target)).sum(axis=1) / np.maximum(total, 1e-300)
+    return (
+        np.exp(relaxation.log_z[0, 0] + menu.dissimilarity[nest] * (np.log(total) + shift)) * margin
+    )
+
+
+def match_patterns(
+    certificate: Certificate, patterns: Patterns, gap: float, control: Control
+) -> tuple[bool, list[Ints]]:
+    """Whether SCIP proved that no plan beats the target, and the plans that it found otherwise."""
+    relaxation, menu, prices = certificate.relaxation, certificate.cells.menu, certificate.prices
+    rules = RuleProgram(menu)
+    program = rules.program
+    # Excess = gap - the patterns' losses - the price of the rules' unused room + the linear nests.
+    worth = menu.charges(prices.rules)
+    constant = gap - float(prices.rules @ menu.limit)
+    linear = menu.dissimilarity == 1
+    if linear.any():
+        log_z, target = relaxation.log_z[0, 0], relaxation.target
+        direct = np.exp(log_z + menu.log_weight[0]) * (menu.link_payoff[0] - target)
+        direct[:-1] -= relaxation.link_prices(prices)[:, 0]
+        worth = worth + menu.by_product(np.where(linear[menu.link_nest], direct, 0.0))
+        base = np.exp(log_z + menu.log_base[0, linear]) * (menu.base_payoff[0, linear] - target)
+        constant += float((base - certificate.block[0, linear]).sum())
+    if not np.abs(worth[menu.allowed]).max() < 1e6 * gap:
+        return False, []  # beyond SCIP's tolerances
+    objective = rules.total(worth / gap)
+    for nest, (options, losses) in patterns.items():
+        picks = [program.addVar(ub=1) for _ in losses]
+        program.addCons(quicksum(picks) == 1)
+        objective -= quicksum(
+            loss * pick for loss, pick in zip((losses / gap).tolist(), picks, strict=True)
+        )
+        products = menu.link_product[menu.nests.positions(np.array([nest]))]
+        for product, column in zip(products.tolist(), options.T, strict=True):
+            for option in np.flatnonzero(menu.allowed[:-1, product]).tolist():
+                using = quicksum(picks[k] for k in np.flatnonzero(column == option).tolist())
+                program.addCons(using == rules.offered[option, product])
+    program.setObjective(objective, "maximize")
+    program.setObjlimit(-constant / gap - _SCIP_MARGIN)
+    program.setParam("limits/nodes", 3000)
+    rules.hurry()
+    program.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    program.setParam("branching/pscost/priority", 1_000_000)
+    status = scip.run(program, control)
+    return status == "infeasible", rules.choices(most=3)
