@@ -21,6 +21,8 @@ from cnl_core.arrays import Floats
 from cnl_core.datasets import sample_path
 from cnl_core.demand import Logit, match_shares
 from cnl_core.estimation import MOST_ROWS, convex_start
+from cnl_core.problem import assembly_of
+from cnl_core.progress import Control
 
 
 def contraction(logit: Logit, shares: Floats) -> Floats:
@@ -51,7 +53,7 @@ def calibration() -> None:
             today = cnl.evaluate(problem)
             shares = problem.products["units"].to_numpy() / today.shoppers
             times = [
-                timed(partial(method, problem._assembly.logits[0], shares))[0]
+                timed(partial(method, assembly_of(problem).logits[0], shares))[0]
                 for method in (match_shares, contraction)
             ]
             row(
@@ -97,7 +99,7 @@ def simulated(conic_rows: list[int]) -> None:
         )
         row(f"CVXPY, at most {rows:,} rows", seconds(timed(start)[0]))
     polish = partial(
-        estimator.maximise, estimator.first_start(), lambda _: None, slice(estimator.shared, None)
+        estimator.maximise, estimator.first_start(), Control(), slice(estimator.shared, None)
     )
     row(f"L-BFGS-B from that start, all {len(history):,} rows", seconds(timed(polish)[0]))
 

@@ -14,6 +14,7 @@ import cnl_core as cnl
 from benchmarks.output import header, row, seconds
 from benchmarks.plain_scip import solve_with_plain_scip
 from cnl_core.datasets import generators as families
+from cnl_core.problem import assembly_of
 
 Family = Callable[..., cnl.Problem]
 LARGE, SHELF = partial(families.assortment_family, 10, 200), partial(families.shelf_family, 12, 200)
@@ -76,7 +77,7 @@ def main() -> None:
         seeds = options.seeds if len(totals) < 2 else options.scip_seeds
         plain = [
             solve_with_plain_scip(
-                family(seed=seed)._assembly.model, value / guarantee, options.scip_limit
+                assembly_of(family(seed=seed)).model, value / guarantee, options.scip_limit
             )
             for seed, value in enumerate(values[:seeds])
         ]

@@ -8,7 +8,8 @@ from cnl_core import analysis
 from cnl_core.chain import ChainPlan, plan_chain
 from cnl_core.errors import Fault, InfeasibleError, InputError, NoPlanError
 from cnl_core.estimation import Comparison, Fit, compare_models, fit
-from cnl_core.problem import Outcome, Problem, Solution, evaluate, load, save, solve
+from cnl_core.notices import Notice
+from cnl_core.problem import Method, Outcome, Problem, Solution, Status, evaluate, load, save, solve
 from cnl_core.progress import Progress
 from cnl_core.sales import History, load_history
 from cnl_core.solver import breakpoints
@@ -22,10 +23,13 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "NoPlanError",
+    "Method",
+    "Notice",
     "Outcome",
     "Problem",
     "Progress",
     "Solution",
+    "Status",
     "analysis",
     "breakpoints",
     "compare_models",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Fault:
     row: int | None
     column: str | None
     message: str
+    code: str = field(default="invalid", compare=False)  # the kind of fault, for programs
 
     def __str__(self) -> str:
         row = "" if self.row is None else f", row {self.row}"

@@ -13,15 +13,29 @@ _KEPT = 10_000
 _SUGGESTIONS = 20  # each one compares against every name
 
 
+class Notice(str):
+    """Something that was assumed or left out. It is its message, with a `code` for programs."""
+
+    code: str
+
+    def __new__(cls, code: str, message: str) -> Notice:
+        notice = super().__new__(cls, message)
+        notice.code = code
+        return notice
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.code, str(self)
+
+
 class Findings:
     def __init__(self) -> None:
         self.faults: list[Fault] = []
-        self.notices: list[str] = []
+        self.notices: list[Notice] = []
         self._cells: set[tuple[str, Any, str]] = set()
         self._count = 0
         self._suggested = 0
 
-    def fault(self, table: str, row: Any, column: str | None, message: str) -> None:
+    def fault(self, code: str, table: str, row: Any, column: str | None, message: str) -> None:
         # A cell that could not be read would otherwise be reported again as blank.
         cell = (table, row, (column or "").casefold())
         if row is not None and cell in self._cells:
@@ -29,11 +43,13 @@ class Findings:
         self._cells.add(cell)
         self._count += 1
         if self._count <= _KEPT:
-            self.faults.append(Fault(table, None if row is None else int(row), column, message))
+            self.faults.append(
+                Fault(table, None if row is None else int(row), column, message, code)
+            )
 
-    def notice(self, message: str) -> None:
+    def notice(self, code: str, message: str) -> None:
         if message not in self.notices:
-            self.notices.append(message)
+            self.notices.append(Notice(code, message))
 
     def nearest(self, name: str, known: Collection[str]) -> str:
         """A sentence that offers the closest known name, or nothing."""
@@ -58,10 +74,10 @@ class Findings:
 
 
 def refusal(
-    table: str, message: str, column: str | None = None, row: int | None = None
+    code: str, table: str, message: str, column: str | None = None, row: int | None = None
 ) -> InputError:
     """An error for a fault that makes it pointless to read on."""
-    fault = Fault(table, row, column, message)
+    fault = Fault(table, row, column, message, code)
     return InputError(str(fault), (fault,))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.problem import leaving_share, mean_dissimilarity
+from cnl_core.problem import assembly_of, leaving_share, mean_dissimilarity
 from cnl_core.tables import DEFAULT_ELASTICITY, has_values, numbers_or
 from cnl_ui import editor, table_edits, text, widgets
 from cnl_ui.workspace import Workspace
@@ -40,7 +40,7 @@ def setting(workspace: Workspace, name: str) -> Any:
 
 def attributes(workspace: Workspace) -> None:
     problem, products = workspace.problem, workspace.problem.products
-    if "memberships" in problem._tables:
+    if "memberships" in assembly_of(problem).tables:
         st.write("The nests come from the memberships table, on the Nests page.")
         st.button(
             "Make nests from attribute columns instead",
@@ -49,8 +49,8 @@ def attributes(workspace: Workspace) -> None:
             ),
         )
         return
-    used = list(problem._assembly.nesting.attributes)
-    table = problem._tables.get("attributes", pd.DataFrame({"attribute": used}))
+    used = list(assembly_of(problem).nesting.attributes)
+    table = assembly_of(problem).tables.get("attributes", pd.DataFrame({"attribute": used}))
     table = table.assign(
         importance=numbers_or(table, "importance", 1), bands=numbers_or(table, "bands", np.nan)
     )
@@ -141,7 +141,7 @@ def assumptions(workspace: Workspace) -> None:
         f"Drop a typical product and **{cnl.analysis.retention(problem):.0%}** of its sales stay.",
         icon=":material/swap_horiz:",
     )
-    if problem._assembly.today is None:
+    if assembly_of(problem).today is None:
         right.caption(
             "No range is marked as today's, so this is with every product on offer, and the "
             "preference weights are held."
@@ -155,7 +155,7 @@ def assumptions(workspace: Workspace) -> None:
 
 def prices(workspace: Workspace) -> None:
     problem = workspace.problem
-    settings, ladder = problem.settings, problem._given_settings().get("price_ladder", "")
+    settings, ladder = problem.settings, assembly_of(problem).given_settings.get("price_ladder", "")
     steps, ending, elasticity = st.columns(3)
     widgets.bound(
         steps.selectbox,

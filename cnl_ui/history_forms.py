@@ -9,6 +9,8 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.estimation import default_features
 from cnl_core.io import write_csv
+from cnl_core.problem import assembly_of
+from cnl_core.sales import market_keys, numbered_rows
 from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE
 from cnl_ui import text, upload
 from cnl_ui.workspace import Workspace
@@ -64,7 +66,7 @@ def fit_choices(
     workspace: Workspace, history: cnl.History
 ) -> tuple[cnl.Problem | None, dict[str, Any]]:
     """The product sheet to fit with, if the workspace's is the history's, and the other choices."""
-    table, names = history._table, workspace.problem._assembly.names
+    table, names = numbered_rows(history), assembly_of(workspace.problem).names
     unknown = [name for name in table["product"].unique() if names.find(name) < 0]
     if unknown:
         st.info(
@@ -96,10 +98,13 @@ def fit_choices(
 
 
 def no_purchase_share(history: cnl.History) -> float | None:
-    table = history._table
+    table = numbered_rows(history)
     if (
         "traffic" in table
-        and (table["traffic"] > table.groupby(history._keys)["units"].transform("sum")).any()
+        and (
+            table["traffic"]
+            > table.groupby(market_keys(numbered_rows(history)))["units"].transform("sum")
+        ).any()
     ):
         return None
     label = "There is no traffic column. Of 100 shoppers, how many buy nothing?"

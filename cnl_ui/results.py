@@ -85,7 +85,7 @@ def lock_grid(workspace: Workspace, solution: cnl.Solution) -> None:
         workspace.change(cnl.analysis.lock(workspace.problem, *chosen))
 
     config = widgets.columns_for(
-        shown, Units.of(solution.outcome._problem), {"reason": "Why", "incremental_value": "Adds"}
+        shown, Units.of(solution.problem), {"reason": "Why", "incremental_value": "Adds"}
     )
     config |= {
         "lock_in": st.column_config.CheckboxColumn("Lock in", width=82),

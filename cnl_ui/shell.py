@@ -9,6 +9,7 @@ from pathlib import Path
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.problem import assembly_of
 from cnl_ui import text, widgets
 from cnl_ui.store import Store, StoreError, default_path
 from cnl_ui.workspace import Workspace
@@ -128,7 +129,7 @@ def _open() -> Workspace:
 
 
 def _sidebar(workspace: Workspace) -> None:
-    assembly = workspace.problem._assembly
+    assembly = assembly_of(workspace.problem)
     with st.sidebar:
         st.caption(
             f"**{text.markdown(workspace.options['source'])}**  "

@@ -115,7 +115,7 @@ def _watch(workspace: Workspace) -> None:
     state = "Looking for a first plan."
     if steps and steps[-1].objective is not None:
         state = proof_in_words(
-            "guaranteed", achieved_guarantee(steps[-1].objective, steps[-1].upper_bound)
+            cnl.Status.GUARANTEED, achieved_guarantee(steps[-1].objective, steps[-1].upper_bound)
         )
     st.progress(
         min(seconds / job.time_limit, 1.0),
@@ -154,7 +154,7 @@ def offer_relaxation(workspace: Workspace) -> None:
 
 
 def proof(solution: cnl.Solution) -> None:
-    units = Units.of(solution.outcome._problem)
+    units = Units.of(solution.problem)
     words = proof_in_words(solution.status, solution.guarantee)
     if solution.status != "optimal":
         words += (

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
 from functools import lru_cache
 
 import numpy as np
 
 import cnl_core as cnl
+from cnl_core.problem import last_cells
 from cnl_core.solver import Grid, achieved_guarantee
 from cnl_core.tables import write_zip
 
 _FIELDS = ("upper_bound", "status", "seconds", "method", "proved_by")
+_STEP_FIELDS = ("seconds", "step", "objective", "upper_bound", "detail")
 
 
 def pack(solution: cnl.Solution) -> tuple[bytes, str]:
     record = {name: getattr(solution, name) for name in _FIELDS} | {
         "offered": solution.offered[["product", "price"]].to_dict("records"),
-        "steps": [asdict(step) for step in solution.steps],
-        "grid": {name: column.tolist() for name, column in vars(solution._grid).items()},
+        "steps": [{name: getattr(step, name) for name in _STEP_FIELDS} for step in solution.steps],
+        "grid": {name: column.tolist() for name, column in vars(last_cells(solution)).items()},
     }
-    return write_zip(solution.outcome._problem.tables), json.dumps(record)
+    return write_zip(solution.problem.tables), json.dumps(record)
 
 
 @lru_cache(maxsize=32)
@@ -34,5 +35,6 @@ def unpack(problem: bytes, stored: str) -> cnl.Solution:
         outcome=outcome,
         steps=tuple(cnl.Progress(**step) for step in record["steps"]),
         _grid=Grid(**{name: np.array(column) for name, column in record["grid"].items()}),
-        **{name: record[name] for name in _FIELDS},
+        **{name: record[name] for name in _FIELDS}
+        | {"status": cnl.Status(record["status"]), "method": cnl.Method(record["method"])},
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 import cnl_core as cnl
 from cnl_core.io import values
-from cnl_core.problem import locks, rules_of
+from cnl_core.problem import assembly_of, locks, rules_of
 from cnl_core.rules import rules_table
 from cnl_core.tables import TABLES
 
@@ -33,8 +33,8 @@ def with_products(problem: cnl.Problem, products: pd.DataFrame) -> cnl.Problem:
     tables: dict[str, Any] = {"products": products}
     if "like" in products:
         tables["products"] = products.assign(like=products["like"].replace(renamed))
-    for name in {"memberships", "weights"} & problem._tables.keys() if gone else ():
-        table = problem._tables[name]
+    for name in {"memberships", "weights"} & assembly_of(problem).tables.keys() if gone else ():
+        table = assembly_of(problem).tables[name]
         tables[name] = table[~table["product"].isin(gone - renamed.keys())].replace(
             {"product": renamed}
         )
@@ -51,10 +51,10 @@ def with_products(problem: cnl.Problem, products: pd.DataFrame) -> cnl.Problem:
 
 def with_nest_sources(problem: cnl.Problem, **tables: Any) -> cnl.Problem:
     """Where nests come from attributes, those that no longer exist leave the nests table."""
-    nests = problem._tables.get("nests")
-    if nests is None or "memberships" in problem._tables:
+    nests = assembly_of(problem).tables.get("nests")
+    if nests is None or "memberships" in assembly_of(problem).tables:
         return problem.replace(**tables)
-    if "attributes" not in tables and "attributes" not in problem._tables:
-        tables["attributes"] = {"attribute": list(problem._assembly.nesting.attributes)}
-    names = problem.replace(**tables | {"nests": None, "rules": None})._assembly.nesting.names
+    if "attributes" not in tables and "attributes" not in assembly_of(problem).tables:
+        tables["attributes"] = {"attribute": list(assembly_of(problem).nesting.attributes)}
+    names = assembly_of(problem.replace(**tables | {"nests": None, "rules": None})).nesting.names
     return problem.replace(**tables, nests=nests[[names.find(name) >= 0 for name in nests["nest"]]])

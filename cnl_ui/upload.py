@@ -13,6 +13,7 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.datasets import SAMPLES, sample_path
 from cnl_core.notices import Findings
+from cnl_core.problem import assembly_of
 from cnl_core.tables import is_table_file, match_headings, read_tables
 from cnl_ui import table_edits, text, widgets
 from cnl_ui.workspace import File, Workspace
@@ -95,9 +96,9 @@ def pending_upload(workspace: Workspace) -> None:
     (name, data), error = st.session_state["pending"], st.session_state.get("upload error")
     if error is not None:
         widgets.show_error(error, f"{name} was not loaded, and your workspace is as it was.")
-    if "encoding" in st.session_state or "name the encoding" in str(error) + str(
-        st.session_state.get("upload notices")
-    ):
+    told = (*getattr(error, "faults", ()), *st.session_state.get("upload notices", (None, ()))[1])
+    codes = {finding.code for finding in told}
+    if "encoding" in st.session_state or codes & {"unknown_encoding", "guessed_encoding"}:
         st.selectbox(
             "The file's encoding",
             _ENCODINGS,
@@ -162,7 +163,9 @@ def _try(workspace: Workspace, columns: dict[str, str] | None) -> None:
     try:
         problem = cnl.load(data, columns=columns, encoding=st.session_state.get("encoding"))
         notices = problem.notices
-        if st.session_state.get("keep rules") and problem._tables.keys() == {"products"}:
+        if st.session_state.get("keep rules") and assembly_of(problem).tables.keys() == {
+            "products"
+        }:
             problem = table_edits.with_products(workspace.problem, problem.products).with_settings(
                 note=None
             )

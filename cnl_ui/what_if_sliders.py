@@ -10,6 +10,7 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.problem import (
     amounts,
+    assembly_of,
     cap_on,
     caps_the_range,
     leaving_share,
@@ -35,7 +36,7 @@ class Sliders:
     def __init__(self, problem: cnl.Problem) -> None:
         self.problem = problem
         self.changes: dict[str, Any] = {}
-        self._prefix = f"what if {problem._key[:12]} {st.session_state.get('what if resets', 0)}"
+        self._prefix = f"what if {hash(problem)} {st.session_state.get('what if resets', 0)}"
 
     def _slider(
         self, label: str, low: float, high: float, start: float, step: float, **options: Any
@@ -54,7 +55,7 @@ class Sliders:
         return None if math.isclose(value, start) else value
 
     def space(self) -> None:
-        count = len(self.problem._assembly.names)
+        count = len(assembly_of(self.problem).names)
         size = int(max(min(cap_on(self.problem, "count"), count), 0))
         moved = {"count": self._slider("Range size, at most", 0, count, size, 1)}
         for column, label in capped_amounts(self.problem).items():
@@ -76,7 +77,7 @@ class Sliders:
             "Demand page."
         )
         changes = {"price_change": self._slider("Prices", -30, 30, 0, 1, format="%+d%%", help=held)}
-        if self.problem._assembly.cost is not None:
+        if assembly_of(self.problem).cost is not None:
             changes["cost_change"] = self._slider(
                 "Costs", -30, 30, 0, 1, format="%+d%%", help="Prices and demand are held."
             )
@@ -92,7 +93,7 @@ class Sliders:
 
     def shoppers(self) -> None:
         problem = self.problem
-        known = problem._assembly.today is not None
+        known = assembly_of(problem).today is not None
         held = (
             "Demand is calibrated again, so today's range still sells what it does."
             if known
@@ -118,7 +119,7 @@ class Sliders:
             self._slider(label, 1, 99, leaving, 1, format="%d%%", help=held),
             100,
         )
-        segments = problem._assembly.segments
+        segments = assembly_of(problem).segments
         if len(segments.share) > 1:
             name = st.selectbox(
                 "Segment to grow or shrink", segments.names.names, key=f"{self._prefix} segment"

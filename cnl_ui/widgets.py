@@ -65,7 +65,9 @@ def show_error(error: Exception, lead: str = "") -> None:
         return
     st.error(text.markdown(f"{lead} {str(error).splitlines()[0]}"), icon=":material/error:")
     table(
-        pd.DataFrame([vars(fault) for fault in faults]).astype({"row": "Int64"}),
+        pd.DataFrame([vars(fault) for fault in faults])
+        .drop(columns="code")
+        .astype({"row": "Int64"}),
         labels={"message": "What to do"},
     )
 
@@ -170,7 +172,7 @@ def download_table(label: str, frame: pd.DataFrame, name: str) -> None:
 
 def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str) -> None:
     """Revenue, profit, units and range size, each with its change."""
-    units, figures = Units.of(outcome._problem), totals(outcome)
+    units, figures = Units.of(outcome.problem), totals(outcome)
     before = None if against is None else totals(against)
     measures = [
         name for name in ("revenue", "profit", "units", "products") if not pd.isna(figures[name])

@@ -71,7 +71,7 @@ class Workspace:
 
     @property
     def stale(self) -> bool:
-        return self.solution is not None and self.solution.outcome._problem != self.problem
+        return self.solution is not None and self.solution.problem != self.problem
 
     @property
     def error(self) -> Exception | None:
@@ -95,7 +95,7 @@ class Workspace:
 
     def restore(self, solution: cnl.Solution, name: str) -> None:
         """Go back to a scenario's inputs and its plan."""
-        self.start_over(solution.outcome._problem, name)
+        self.start_over(solution.problem, name)
         self.solution = solution
         if not self.unsaved:
             self.store.add_plan(self.id, LATEST, *stored_plan.pack(solution))

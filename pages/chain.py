@@ -68,7 +68,7 @@ plans = {
 found = {name: value for name, value in plans.items() if value is not None}
 units = Units(units.currency, units.objective, "for the chain, per period of the sales file", 1.0)
 widgets.chart(figures.ranking(list(found), list(found.values()), units))
-status = "optimal" if chain.guarantee >= 1 - OPTIMAL_GAP else "guaranteed"
+status = cnl.Status.OPTIMAL if chain.guarantee >= 1 - OPTIMAL_GAP else cnl.Status.GUARANTEED
 st.success(
     f"{proof_in_words(status, chain.guarantee)} That is against the best that stores could do "
     "with no shared ranges and no core.",

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.problem import cap_on
+from cnl_core.problem import assembly_of, cap_on
 from cnl_ui import shell, widgets
 from cnl_ui.figures import curves as figures
 from cnl_ui.text import Units
@@ -34,7 +34,7 @@ if choice:
         if table["value"].isna().any():
             st.caption("Where there is no point, no plan was found that meets your other rules.")
         widgets.table(table.drop(columns=["value", "upper_bound"]).dropna(axis=1, how="all"), units)
-elif problem._assembly.cost is None:
+elif assembly_of(problem).cost is None:
     st.info("This curve needs every product's cost. Add a cost column on the Products page.")
 else:
     table = widgets.on_request(
@@ -46,5 +46,5 @@ else:
     if table is not None:
         widgets.chart(figures.trade_off(table, units))
         widgets.table(table.drop(columns="profit_weight"), units)
-if choice or problem._assembly.cost is not None:
+if choice or assembly_of(problem).cost is not None:
     st.caption("Each point is a solve of its own.")

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from cnl_core.problem import assembly_of
 from cnl_ui import demand_forms, shell, widgets
 from cnl_ui.text import Units
 
@@ -48,7 +49,7 @@ levels, segments, weights = st.tabs(
 if levels.open:
     with levels:
         table = problem.weights.drop(
-            columns="segment" if problem._assembly.model.n_segments == 1 else []
+            columns="segment" if assembly_of(problem).model.n_segments == 1 else []
         )
         widgets.table(
             table, Units.of(problem), {"weight": "Preference weight", "basis": "Comes from"}

@@ -6,6 +6,7 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.estimation import MODELS
+from cnl_core.sales import numbered_rows
 from cnl_ui import history_forms, shell, text, upload, widgets
 from cnl_ui.figures import curves as figures
 
@@ -78,7 +79,7 @@ parameters = fit.parameters.sort_values(
     "kind", key=lambda kinds: kinds == "constant", kind="stable"
 )
 widgets.table(
-    parameters.drop(columns=[] if "segment" in history._table else "segment"),
+    parameters.drop(columns=[] if "segment" in numbered_rows(history) else "segment"),
     labels={"std_error": "Standard error"},
 )
 widgets.notices(tuple(dict.fromkeys(comparison.notices + fit.notices)))

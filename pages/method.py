@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from cnl_core.export import approximate_nest
+from cnl_core.problem import assembly_of
 from cnl_ui import shell, solving, widgets
 from cnl_ui.figures import solver as figures
 from cnl_ui.text import Units
@@ -22,7 +23,7 @@ STEPS = {
 
 workspace = shell.page("Method")
 solution = solving.current_plan(workspace)
-problem, units = solution.outcome._problem, Units.of(solution.outcome._problem)
+problem, units = solution.problem, Units.of(solution.problem)
 solving.proof(solution)
 history, by_nest = st.tabs(
     ["What the solver did", "The approximation, nest by nest"], key="method tab", on_change="rerun"
@@ -37,7 +38,7 @@ if history.open:
         with left:
             widgets.chart(figures.convergence(solution.steps, units, solution.seconds))
         with right:
-            steps = pd.DataFrame([vars(step) for step in solution.steps])
+            steps = pd.DataFrame([vars(step) for step in solution.steps]).drop(columns="done")
             steps[["objective", "upper_bound"]] *= units.shoppers
             widgets.table(
                 steps,
@@ -48,7 +49,7 @@ if history.open:
 
 if by_nest.open:
     with by_nest:
-        segments = problem._assembly.segments
+        segments = assembly_of(problem).segments
         present = [
             name
             for name, share in zip(segments.names.names, segments.share, strict=True)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from cnl_core.problem import with_nests
+from cnl_core.problem import assembly_of, with_nests
 from cnl_ui import editor, shell, widgets
 from cnl_ui.figures import graph
 
@@ -60,7 +60,7 @@ with left:
         lambda: problem.nests,
         lambda: workspace.problem,
         lambda edited: workspace.change(with_nests(workspace.problem, edited)),
-        num_rows="dynamic" if "memberships" in problem._tables else "fixed",
+        num_rows="dynamic" if "memberships" in assembly_of(problem).tables else "fixed",
         column_config={
             "nest": "Nest",
             "dissimilarity": "Dissimilarity σ",

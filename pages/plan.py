@@ -3,6 +3,7 @@
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.problem import assembly_of
 from cnl_ui import results, shell, solving, text, widgets
 from cnl_ui.figures import plan as figures
 from cnl_ui.text import Units
@@ -18,8 +19,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
 solving.controls(workspace)
 solution = solving.current_plan(workspace)
 outcome = solution.outcome
-problem, units = outcome._problem, Units.of(outcome._problem)
-today = None if outcome._assembly.today is None else cnl.evaluate(problem)
+problem, units = outcome.problem, Units.of(outcome.problem)
+today = None if assembly_of(outcome.problem).today is None else cnl.evaluate(problem)
 
 with st.container(horizontal=True, vertical_alignment="center"):
     results.decision_counts(results.decision_table(workspace, solution))

@@ -4,13 +4,14 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.problem import assembly_of
 from cnl_ui import editor, shell, solving, text, widgets
 from cnl_ui.figures import plan as figures
 from cnl_ui.text import Units
 
 workspace = shell.page("Review")
 solution = solving.current_plan(workspace)
-problem, units = solution.outcome._problem, Units.of(solution.outcome._problem)
+problem, units = solution.problem, Units.of(solution.problem)
 transfer, practice, by_hand = st.tabs(
     ["Demand transfer", "Against simple practice", "Build a range by hand"],
     key="review tab",
@@ -19,7 +20,7 @@ transfer, practice, by_hand = st.tabs(
 
 if transfer.open:
     with transfer:
-        if problem._assembly.today is None:
+        if assembly_of(problem).today is None:
             st.info(
                 "Demand transfer starts from today's range. Add a current or units column on "
                 "the Products page."
@@ -94,7 +95,7 @@ if by_hand.open:
         with left:
             fixed = (
                 ["product"]
-                if len(problem._assembly.offers.price) > len(known)
+                if len(assembly_of(problem).offers.price) > len(known)
                 else ["product", "price"]
             )
             config = widgets.columns_for(frame(), units)

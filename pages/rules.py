@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.problem import find_conflict
+from cnl_core.problem import assembly_of, find_conflict
 from cnl_core.rules import KINDS
 from cnl_ui import editor, rule_form, shell, solving, table_edits, text, widgets
 from cnl_ui.text import Units
@@ -34,7 +34,7 @@ editor.edit(
         "kind": st.column_config.SelectboxColumn("Kind", options=list(KINDS)),
     },
 )
-rules = problem._assembly.rules.rules
+rules = assembly_of(problem).rules.rules
 if not rules:
     st.info(
         "No rules yet, so the plan may carry anything. Most reviews start with a limit on range "

@@ -29,7 +29,7 @@ names = st.multiselect(
 )
 if names:
     chosen = {name: scenarios[name] for name in names}
-    kinds = [Units.of(solution.outcome._problem) for solution in chosen.values()]
+    kinds = [Units.of(solution.problem) for solution in chosen.values()]
     units, table = kinds[0], cnl.analysis.compare(chosen)
     if len({(kind.currency, kind.per) for kind in kinds}) > 1:
         st.warning("These scenarios differ in currency or period, so their figures are not alike.")

@@ -16,7 +16,7 @@ workspace = shell.page(
     "Regret is how much less the plan earns than the best plan would, had you known the truth.",
 )
 solution = solving.current_plan(workspace)
-problem = solution.outcome._problem
+problem = solution.problem
 usual = default_bands(problem)
 first, second, third = st.columns(3, gap="large")
 bands: dict[str, Any] = {

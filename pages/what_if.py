@@ -4,7 +4,7 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import differences
-from cnl_core.problem import proof_in_words
+from cnl_core.problem import assembly_of, proof_in_words
 from cnl_ui import shell, text, what_if_sliders, widgets
 from cnl_ui.text import Units
 
@@ -14,7 +14,7 @@ workspace = shell.page(
     "What-if", "Move a slider and the plan is solved again. Your own inputs stay as they are."
 )
 problem = workspace.problem
-guarantee = 0.999 if problem._assembly.model.n_offers <= 2000 else 0.99
+guarantee = 0.999 if assembly_of(problem).model.n_offers <= 2000 else 0.99
 result = st.container(height=135, border=False)
 sliders = what_if_sliders.Sliders(problem)
 for column, group in zip(
@@ -55,7 +55,10 @@ with result:
 
 st.caption(f"Changes are from the base plan. {proof_in_words(solution.status, solution.guarantee)}")
 for notice in changed.notices:
-    if notice not in problem.notices and "elasticity" in notice:
+    if notice not in problem.notices and notice.code in (
+        "default_elasticity",
+        "positive_elasticity",
+    ):
         st.caption(text.markdown(notice))
 if sliders.changes:
     moves = differences(base, solution)

@@ -11,13 +11,15 @@ from cnl_core.problem import (
     SECONDS_EACH,
     Outcome,
     Plan,
+    assembly_of,
     outcome_of,
     rules_of,
     solve,
+    valuation_of,
     volume,
     with_rules,
 )
-from cnl_core.progress import Callback, with_progress
+from cnl_core.progress import Callback, Control
 from cnl_core.rules import Rule
 
 _SHARE_STEP = 0.05
@@ -34,13 +36,13 @@ def rule_costs(
     limit is removed. The true gain lies between `least` and `most`, and `gain` is the one found.
     """
     outcome = outcome_of(plan)
-    problem, rules, scale = outcome._problem, rules_of(outcome._problem), volume(outcome._problem)
+    problem, rules, scale = outcome.problem, rules_of(outcome.problem), volume(outcome.problem)
     candidates = [
         (number, *looser) for number in range(len(rules)) for looser in _loosenings(outcome, number)
     ]
     base = solve(problem, _GUARANTEE, time_limit=time_limit, start=outcome.offered)
     rows = []
-    for number, change, looser in with_progress(candidates, callback):
+    for number, change, looser in Control.telling(callback).each(candidates):
         changed = with_rules(problem, [*rules[:number], *looser, *rules[number + 1 :]])
         found = solve(changed, _GUARANTEE, time_limit=time_limit, start=base.offered)
         gains = (
@@ -54,10 +56,10 @@ def rule_costs(
 
 
 def _loosenings(outcome: Outcome, number: int) -> list[tuple[str, list[Rule]]]:
-    book = outcome._assembly.rules
+    book = assembly_of(outcome.problem).rules
     rule, rows = book.rules[number], np.flatnonzero(book.owner == number)
     if not rule.has_limit:
-        used = book.matrix[rows] @ outcome._plan.astype(float)
+        used = book.matrix[rows] @ valuation_of(outcome).plan.astype(float)
         return (
             [("remove it", [])]
             if ((used <= book.low[rows]) | (used >= book.high[rows])).any()
@@ -71,7 +73,9 @@ def _loosenings(outcome: Outcome, number: int) -> list[tuple[str, list[Rule]]]:
         if len(sizes)
         else 1.0
     )
-    used = outcome._rules["used"][outcome._rules["number"] == number]
+    used = valuation_of(outcome).rule_use["used"][
+        valuation_of(outcome).rule_use["number"] == number
+    ]
     looser = []
     if rule.max - used.max() < step * (1 - 1e-9):
         looser.append(

@@ -8,7 +8,17 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.arrays import Floats
-from cnl_core.problem import Outcome, Plan, Solution, evaluate, outcome_of, totals, volume
+from cnl_core.problem import (
+    Outcome,
+    Plan,
+    Solution,
+    assembly_of,
+    evaluate,
+    outcome_of,
+    totals,
+    valuation_of,
+    volume,
+)
 
 _STEPS = {
     "drop": "Dropped products",
@@ -19,10 +29,10 @@ _STEPS = {
 
 
 def _by_product(outcome: Outcome) -> dict[str, Floats]:
-    assembly = outcome._assembly
-    offers, units = assembly.offers, outcome._bought * volume(outcome._problem)
+    assembly = assembly_of(outcome.problem)
+    offers, units = assembly.offers, valuation_of(outcome).chosen * volume(outcome.problem)
     price = np.full(len(assembly.names), np.nan)
-    price[offers.product[outcome._plan]] = offers.price[outcome._plan]
+    price[offers.product[valuation_of(outcome).plan]] = offers.price[valuation_of(outcome).plan]
     figures = {"units": units, "revenue": units * offers.price}
     if assembly.cost is not None:
         figures["profit"] = units * (offers.price - assembly.cost[offers.product])
@@ -37,7 +47,7 @@ def decisions(plan: Plan) -> pd.DataFrame:
     Where today's range is not known, the decisions are carry and leave out.
     """
     outcome = outcome_of(plan)
-    assembly, planned = outcome._assembly, _by_product(outcome)
+    assembly, planned = assembly_of(outcome.problem), _by_product(outcome)
     carried = ~np.isnan(planned["price"])
     table = pd.DataFrame(
         {
@@ -47,7 +57,7 @@ def decisions(plan: Plan) -> pd.DataFrame:
         }
     )
     if assembly.today is not None:
-        today = _by_product(evaluate(outcome._problem))
+        today = _by_product(evaluate(outcome.problem))
         current = ~np.isnan(today["price"])
         cases = [
             carried & (planned["price"] == today["price"]),
@@ -63,8 +73,8 @@ def decisions(plan: Plan) -> pd.DataFrame:
 def waterfall(plan: Plan) -> pd.DataFrame:
     """Steps from today's value to the plan's: the change in what each group of products earns."""
     outcome = outcome_of(plan)
-    today, table = evaluate(outcome._problem), decisions(outcome)
-    measure = outcome._assembly.settings.objective
+    today, table = evaluate(outcome.problem), decisions(outcome)
+    measure = assembly_of(outcome.problem).settings.objective
     change = (table[measure] - table[f"{measure}_today"]).groupby(table["decision"]).sum()
     steps = [(label, change[decision]) for decision, label in _STEPS.items() if decision in change]
     return pd.DataFrame(

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from cnl_core.arrays import Mask
 from cnl_core.errors import NoPlanError
-from cnl_core.problem import Outcome, Problem, find_conflict, with_rules
+from cnl_core.problem import Outcome, Problem, assembly_of, find_conflict, valuation_of, with_rules
 from cnl_core.rules import Rule
 
 
@@ -33,11 +33,11 @@ def relax(problem: Problem, time_limit: float = 20) -> Relaxation | None:
     Moving a limit costs the move as a share of that limit. Removing a rule that has no limit
     costs 1, as much as doubling a maximum.
     """
-    conflict, book = find_conflict(problem, time_limit / 2), problem._assembly.rules
+    conflict, book = find_conflict(problem, time_limit / 2), assembly_of(problem).rules
     if conflict is None:
         return None
     plan, smallest = _least_breach(problem, time_limit / 2)
-    lines = Outcome(problem, plan)._rules
+    lines = valuation_of(Outcome(problem, plan)).rule_use
     rules, changes = [], []
     for number, rule in enumerate(book.rules):
         own = lines[lines["number"] == number]
@@ -67,7 +67,7 @@ def _least_breach(problem: Problem, time_limit: float) -> tuple[Mask, bool]:
     """The elastic program: each rule gets a slack, and the slacks are paid for."""
     import cvxpy as cp  # slow to import, and needed only here
 
-    book, model = problem._assembly.rules, problem._assembly.model
+    book, model = assembly_of(problem).rules, assembly_of(problem).model
     rows = sparse.diags_array(1 / model.rule_scale) @ model.rules
     reach = abs(rows).sum(axis=1) + 1
     # How far one unit of a rule's slack moves each of its rows.

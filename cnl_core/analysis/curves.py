@@ -17,13 +17,14 @@ from cnl_core.problem import (
     Outcome,
     Problem,
     amounts,
+    assembly_of,
     cap_on,
     conflict_error,
     solve,
     totals,
     volume,
 )
-from cnl_core.progress import Callback, Control, with_progress
+from cnl_core.progress import Callback, Control
 from cnl_core.solver import solve_auto
 
 _POINTS = 12
@@ -42,8 +43,8 @@ def value_curve(
     A cap at which no plan is found has no value. `time_limit` is for each point.
     """
     rows, start = [], None
-    for most in with_progress(
-        sorted(_spread(problem, sum_of) if limits is None else limits), callback
+    for most in Control.telling(callback).each(
+        sorted(_spread(problem, sum_of) if limits is None else limits)
     ):
         rows.append({"limit": most})
         with suppress(InfeasibleError, NoPlanError):
@@ -81,13 +82,13 @@ def trade_off(
     callback: Callback = None,
 ) -> pd.DataFrame:
     """Plans from the most revenue to the most profit. Each is best for a blend of the two."""
-    assembly = problem._assembly
+    assembly = assembly_of(problem)
     if assembly.cost is None:
         raise InputError(
             "The trade-off needs every product's cost. Fill in the cost column of products."
         )
     rows, start = [], assembly.today
-    for weight in with_progress(np.linspace(0, 1, max(points, 2)).tolist(), callback):
+    for weight in Control.telling(callback).each(np.linspace(0, 1, max(points, 2)).tolist()):
         # Profit is the smaller figure, so even steps in it need the weight to crowd towards 1.
         weight = 1 - (1 - weight) ** 2
         payoff = assembly.offers.price - weight * assembly.cost[assembly.offers.product]

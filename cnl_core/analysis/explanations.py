@@ -10,7 +10,7 @@ import pandas as pd
 from cnl_core.analysis.flips import flip_gains
 from cnl_core.arrays import Ints
 from cnl_core.notices import quoted
-from cnl_core.problem import Outcome, Plan, outcome_of, volume
+from cnl_core.problem import Outcome, Plan, assembly_of, outcome_of, valuation_of, volume
 
 
 def reasons(plan: Plan) -> pd.DataFrame:
@@ -20,7 +20,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
     is what adding it alone, at its best price, would gain.
     """
     outcome = outcome_of(plan)
-    assembly, offered = outcome._assembly, outcome._plan
+    assembly, offered = assembly_of(outcome.problem), valuation_of(outcome).plan
     model, offers = assembly.model, assembly.offers
     gains = flip_gains(model, offered)
     preference = np.where(offered, np.inf, np.where(offers.choosable, gains, -np.inf))
@@ -29,7 +29,10 @@ def reasons(plan: Plan) -> pd.DataFrame:
     value = np.where(carried, -gains[offer], gains[offer])
     lost = -flip_gains(replace(model, payoff=np.ones(model.n_offers)), offered)[offer]
     leaving = np.divide(
-        lost, outcome._bought[offer], out=np.zeros(len(offer)), where=outcome._bought[offer] > 0
+        lost,
+        valuation_of(outcome).chosen[offer],
+        out=np.zeros(len(offer)),
+        where=valuation_of(outcome).chosen[offer] > 0,
     )
     value = np.where(np.abs(value) > 1e-12 * np.abs(model.payoff).max(), value, 0.0)
     wanted = offers.weight[:, offer].sum(axis=0) > 0
@@ -48,7 +51,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
         {
             "product": assembly.names.names,
             "offered": carried,
-            "incremental_value": value * volume(outcome._problem),
+            "incremental_value": value * volume(outcome.problem),
             "reason": sentences,
         }
     )
@@ -56,7 +59,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
 
 def _blockers(outcome: Outcome) -> Ints:
     """By offer: a rule that adding or dropping it alone would break, or -1. The narrowest wins."""
-    model, plan = outcome._assembly.model, outcome._plan
+    model, plan = assembly_of(outcome.problem).model, valuation_of(outcome).plan
     terms = model.rules.tocoo()
     after = (model.rules @ plan.astype(float))[terms.row] + np.where(
         plan[terms.col], -terms.data, terms.data
@@ -67,7 +70,7 @@ def _blockers(outcome: Outcome) -> Ints:
     )
     broken = broken[np.argsort(-np.diff(model.rules.indptr)[terms.row[broken]], kind="stable")]
     blocker = np.full(model.n_offers, -1)
-    blocker[terms.col[broken]] = outcome._assembly.rules.owner[terms.row[broken]]
+    blocker[terms.col[broken]] = assembly_of(outcome.problem).rules.owner[terms.row[broken]]
     return blocker
 
 

@@ -15,9 +15,11 @@ from cnl_core.problem import (
     Outcome,
     Plan,
     Problem,
+    assembly_of,
     evaluate,
     outcome_of,
     reference_range,
+    valuation_of,
 )
 from cnl_core.progress import Control
 from cnl_core.solver import Model, best_by_worth, build_menu, solve_auto
@@ -30,7 +32,7 @@ def baselines(plan: Plan, time_limit: float = SECONDS_EACH) -> pd.DataFrame:
     All are valued by the exact model. `gain` is the plan's value less theirs.
     """
     outcome = outcome_of(plan)
-    problem, assembly = outcome._problem, outcome._assembly
+    problem, assembly = outcome.problem, assembly_of(outcome.problem)
     share, slope = _standing(problem)
     price = assembly.offers.price[assembly.listed]
     margin = (
@@ -46,7 +48,11 @@ def baselines(plan: Plan, time_limit: float = SECONDS_EACH) -> pd.DataFrame:
         if ranked is not None:
             plans[name] = Outcome(problem, ranked)
     flat = _without_nests(problem, share, slope)
-    start = None if assembly.model.is_feasible(np.zeros(flat.n_offers, bool)) else outcome._plan
+    start = (
+        None
+        if assembly.model.is_feasible(np.zeros(flat.n_offers, bool))
+        else valuation_of(outcome).plan
+    )
     plans["Ignoring nests"] = Outcome(
         problem, solve_auto(flat, GUARANTEE, Control(time_limit), start).plan
     )
@@ -56,7 +62,7 @@ def baselines(plan: Plan, time_limit: float = SECONDS_EACH) -> pd.DataFrame:
 
 def _standing(problem: Problem) -> tuple[Floats, Floats]:
     """(segments, products): shares at today's range, or when added to it, and their slopes."""
-    assembly = problem._assembly
+    assembly = assembly_of(problem)
     offered = reference_range(problem)[assembly.listed]
     utilities = np.log(assembly.offers.weight[:, assembly.listed])
     responses = [
@@ -68,7 +74,7 @@ def _standing(problem: Problem) -> tuple[Floats, Floats]:
 
 def _fill_by_score(problem: Problem, score: Floats, control: Control) -> Mask | None:
     """The range with the highest total score, at listed prices wherever the rules allow."""
-    assembly = problem._assembly
+    assembly = assembly_of(problem)
     model, menu = assembly.model, build_menu(assembly.model)
     worth = score[model.product] / (np.abs(score).max() or 1)
     worth -= np.abs(worth) / 2 * ~np.isin(np.arange(model.n_offers), assembly.listed)
@@ -79,7 +85,7 @@ def _fill_by_score(problem: Problem, score: Floats, control: Control) -> Mask | 
 
 def _without_nests(problem: Problem, share: Floats, slope: Floats) -> Model:
     """The multinomial logit with the same sales and price elasticities at today's range."""
-    assembly = problem._assembly
+    assembly = assembly_of(problem)
     model, weight = assembly.model, assembly.offers.weight
     leaving = np.maximum(1 - (share * reference_range(problem)[assembly.listed]).sum(axis=1), 1e-9)
     rise = np.nan_to_num(

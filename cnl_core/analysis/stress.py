@@ -15,13 +15,15 @@ from cnl_core.problem import (
     SECONDS_EACH,
     Outcome,
     Plan,
+    assembly_of,
     default_bands,
     leaving_share,
     mean_dissimilarity,
     outcome_of,
     solve,
+    valuation_of,
 )
-from cnl_core.progress import Callback, with_progress
+from cnl_core.progress import Callback, Control
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,7 @@ def stress_test(
     elasticity varies by ±25%, and only where a price ladder uses it.
     """
     outcome = outcome_of(plan)
-    problem = outcome._problem
+    problem = outcome.problem
     given = {
         "dissimilarity": dissimilarity,
         "no_purchase_share": no_purchase_share,
@@ -69,12 +71,15 @@ def stress_test(
     changes += [dict(zip(bands, ends, strict=True)) for ends in itertools.product(*bands.values())]
     solutions = [
         solve(what_if(problem, **change), GUARANTEE, time_limit=time_limit, start=outcome.offered)
-        for change in with_progress(changes, callback)
+        for change in Control.telling(callback).each(changes)
     ]
     # Assumptions change no price, so every case has the same offers.
-    plans = [outcome._plan, *(solution.outcome._plan for solution in solutions)]
+    plans = [valuation_of(outcome).plan, *(valuation_of(solution).plan for solution in solutions)]
     value = np.array(
-        [[solution.outcome._assembly.model.value(each) for solution in solutions] for each in plans]
+        [
+            [assembly_of(solution.problem).model.value(each) for solution in solutions]
+            for each in plans
+        ]
     )
     best = value[1:].max(axis=0)
     bound = np.array([solution.upper_bound for solution in solutions])
@@ -84,8 +89,12 @@ def stress_test(
             regret.max(axis=1) + np.append(not outcome.feasible, np.zeros(len(solutions))) * 1e9
         ).argmin()
     )
-    carried = outcome._assembly.offers.by_product.sum(np.array(plans[1:], float)).mean(axis=0)
-    products = pd.DataFrame({"product": outcome._assembly.names.names, "share_of_cases": carried})
+    carried = (
+        assembly_of(outcome.problem).offers.by_product.sum(np.array(plans[1:], float)).mean(axis=0)
+    )
+    products = pd.DataFrame(
+        {"product": assembly_of(outcome.problem).names.names, "share_of_cases": carried}
+    )
     cases = pd.DataFrame([centre | change for change in changes]).assign(
         regret=regret[0], safest_regret=regret[safest]
     )

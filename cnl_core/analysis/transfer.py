@@ -10,7 +10,16 @@ from scipy import sparse
 
 from cnl_core.analysis.flips import flip_gains
 from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero
-from cnl_core.problem import Plan, Problem, evaluate, outcome_of, reference_range, volume
+from cnl_core.problem import (
+    Plan,
+    Problem,
+    assembly_of,
+    evaluate,
+    outcome_of,
+    reference_range,
+    valuation_of,
+    volume,
+)
 from cnl_core.solver import Model
 
 OTHERS, LEAVES = "Other products", "Leaves the store"
@@ -22,7 +31,7 @@ def retention(problem: Problem) -> float:
 
     Typical is the median by units. With no range for today, every product is on offer.
     """
-    model, plan = problem._assembly.model, reference_range(problem)
+    model, plan = assembly_of(problem).model, reference_range(problem)
     sold = (model.share @ model.probabilities(plan))[plan]
     if not sold.any():
         return 0.0
@@ -39,18 +48,22 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
     """
     outcome = outcome_of(plan)
     today, model, names = (
-        evaluate(outcome._problem),
-        outcome._assembly.model,
-        outcome._assembly.names.names,
+        evaluate(outcome.problem),
+        assembly_of(outcome.problem).model,
+        assembly_of(outcome.problem).names.names,
     )
-    kept = np.flatnonzero(outcome._plan)
+    kept = np.flatnonzero(valuation_of(outcome).plan)
     dropped = np.flatnonzero(
-        today._plan & ~np.isin(model.product, model.product[kept]) & (today._bought > 0)
+        valuation_of(today).plan
+        & ~np.isin(model.product, model.product[kept])
+        & (valuation_of(today).chosen > 0)
     )
     rows = []
     for part in np.array_split(dropped, 1 + len(dropped) * len(kept) // _CELLS_AT_ONCE):
         for offer, shares in zip(
-            part, _diversion(model, outcome._plan, part, today._by_segment), strict=True
+            part,
+            _diversion(model, valuation_of(outcome).plan, part, valuation_of(today).by_segment),
+            strict=True,
         ):
             top = (
                 np.argpartition(-shares, most)[:most] if len(kept) > most else np.arange(len(kept))
@@ -62,7 +75,7 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
             if len(kept) > most:
                 flows.append(("others", OTHERS, shares.sum() - shares[top].sum()))
             flows.append(("leaves", LEAVES, 1 - shares.sum()))
-            units = today._bought[offer] * volume(outcome._problem)
+            units = valuation_of(today).chosen[offer] * volume(outcome.problem)
             rows += [
                 (names[model.product[offer]], kind, to, share, share * units)
                 for kind, to, share in flows

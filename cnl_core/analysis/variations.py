@@ -15,6 +15,7 @@ from cnl_core.errors import InputError
 from cnl_core.notices import Findings
 from cnl_core.problem import (
     Problem,
+    assembly_of,
     capped,
     leaving_share,
     reference_range,
@@ -66,7 +67,7 @@ def what_if(
 def _repriced(
     problem: Problem, price: float, cost: float, where: str, elasticity: float
 ) -> Problem:
-    products = problem._tables["products"].copy()
+    products = assembly_of(problem).tables["products"].copy()
     chosen = np.zeros(len(products))
     try:
         chosen[selector_for(problem, Findings()).products(where, "where")] = 1
@@ -81,15 +82,15 @@ def _repriced(
             raise InputError("A change of cost needs costs. Add a cost column to products.")
         products["cost"] *= 1 + cost * chosen
     if elasticity != 1:
-        usual = problem._assembly.settings.elasticity
+        usual = assembly_of(problem).settings.elasticity
         given = numbers_or(products, "elasticity", DEFAULT_ELASTICITY if usual is None else usual)
         products["elasticity"] = np.clip(given * elasticity, -50, 50)
     return problem.replace(products=products)
 
 
 def _remixed(problem: Problem, shares: Mapping[str, float]) -> Problem:
-    segments, findings = problem._assembly.segments, Findings()
-    if "segments" not in problem._tables:
+    segments, findings = assembly_of(problem).segments, Findings()
+    if "segments" not in assembly_of(problem).tables:
         raise InputError("A change of mix needs segments. Add a segments table.")
     share = segments.share.copy()
     for name, value in shares.items():
@@ -97,7 +98,7 @@ def _remixed(problem: Problem, shares: Mapping[str, float]) -> Problem:
             raise InputError(f"segment_shares: {segments.names.unknown(name, findings)}")
         share[segments.names.find(name)] = value
     return problem.replace(
-        segments=problem._tables["segments"].assign(share=share / (share.sum() or 1))
+        segments=assembly_of(problem).tables["segments"].assign(share=share / (share.sum() or 1))
     )
 
 
@@ -113,7 +114,7 @@ def _reassumed(problem: Problem, dissimilarity: float | None, leaving: float | N
         nests.loc[movable, "dissimilarity"] = _with_mean(
             nests["dissimilarity"].to_numpy()[movable], dissimilarity
         )
-        tables = problem._tables
+        tables = assembly_of(problem).tables
         if (
             "nests" in tables
             or has_values(tables.get("attributes", nests[:0]), "dissimilarity")
@@ -122,9 +123,9 @@ def _reassumed(problem: Problem, dissimilarity: float | None, leaving: float | N
             changed = with_nests(problem, nests)
         else:
             changed = problem.with_settings(dissimilarity=dissimilarity)
-    if problem._assembly.calibrated:
+    if assembly_of(problem).calibrated:
         return changed if leaving is None else changed.with_settings(no_purchase_share=leaving)
-    if problem._assembly.today is not None:
+    if assembly_of(problem).today is not None:
         return _recalibrated(problem, changed, leaving)
     return changed if leaving is None else _with_leaving(changed, leaving)
 
@@ -144,7 +145,7 @@ def _with_mean(sigma: Floats, mean: float) -> Floats:
 @np.errstate(divide="ignore", invalid="ignore")
 def _recalibrated(old: Problem, new: Problem, leaving: float | None) -> Problem:
     """Scale each product's given weights so that each segment buys what it did."""
-    before, after, offers = old._assembly, new._assembly, old._assembly.given_offers
+    before, after, offers = assembly_of(old), assembly_of(new), assembly_of(old).given_offers
     assert offers.current is not None
     if not leaving_share(old) > 1e-9 or not all(
         logit.outside or logit.nesting.no_purchase_weight.any() for logit in before.logits
@@ -181,11 +182,11 @@ def _recalibrated(old: Problem, new: Problem, leaving: float | None) -> Problem:
                 others
             ]
         factor[t] = np.where(wanted > 0, np.exp(utility) / weight[t], 1.0)
-    products = new._tables["products"].copy()
+    products = assembly_of(new).tables["products"].copy()
     if has_values(products, "weight"):
         products["weight"] *= before.segments.share @ factor
     tables: dict[str, object] = {"products": products}
-    if "weights" in new._tables or len(weight) > 1:
+    if "weights" in assembly_of(new).tables or len(weight) > 1:
         segment, offer = np.nonzero(np.tile(offers.choosable, (len(weight), 1)))
         tables["weights"] = {
             "product": np.array(before.names.names, object)[offers.product[offer]],
@@ -194,10 +195,10 @@ def _recalibrated(old: Problem, new: Problem, leaving: float | None) -> Problem:
             "weight": (offers.weight * factor[:, offers.product])[segment, offer],
         }
     growth = before.segments.share * size
-    if "segments" in new._tables:
-        tables["segments"] = new._tables["segments"].assign(share=growth / growth.sum())
+    if "segments" in assembly_of(new).tables:
+        tables["segments"] = assembly_of(new).tables["segments"].assign(share=growth / growth.sum())
     if before.settings.shoppers:
-        tables["settings"] = new._given_settings() | {
+        tables["settings"] = assembly_of(new).given_settings | {
             "shoppers": before.settings.shoppers * growth.sum()
         }
     return new.replace(**tables)
@@ -205,7 +206,7 @@ def _recalibrated(old: Problem, new: Problem, leaving: float | None) -> Problem:
 
 def _with_leaving(problem: Problem, leaving: float) -> Problem:
     """Scale every no-purchase weight until that share leave when all products are on offer."""
-    model, plan = problem._assembly.model, reference_range(problem)
+    model, plan = assembly_of(problem).model, reference_range(problem)
 
     def miss(log_factor: float) -> float:
         factor = np.exp(log_factor)
@@ -223,8 +224,10 @@ def _with_leaving(problem: Problem, leaving: float) -> Problem:
         problem = with_nests(
             problem, nests.assign(no_purchase_weight=nests["no_purchase_weight"] * factor)
         )
-    if "segments" in problem._tables:
+    if "segments" in assembly_of(problem).tables:
         problem = problem.replace(
-            segments=problem._tables["segments"].assign(no_purchase_weight=model.outside * factor)
+            segments=assembly_of(problem)
+            .tables["segments"]
+            .assign(no_purchase_weight=model.outside * factor)
         )
     return problem.with_settings(no_purchase_weight=model.outside[0] * factor)

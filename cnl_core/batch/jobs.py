@@ -85,7 +85,9 @@ def problem_jobs(paths: list[Path], options: dict[str, Any], skip: Path) -> list
     found = list(dict.fromkeys(found))
     if not found:
         raise refusal(
-            str(paths[0]), "there is no problem here. Give problems, or a folder of them."
+            "no_problem",
+            str(paths[0]),
+            "there is no problem here. Give problems, or a folder of them.",
         )
     stems = Counter(_stem(path) for path in found)
     jobs = []

@@ -46,6 +46,7 @@ class Results:
             return None
         if record.get("format_version", RESULT_VERSION) != RESULT_VERSION:
             raise refusal(
+                "later_release",
                 str(self._path(job.name)),
                 "a later release wrote this result. Upgrade, or choose another --output.",
             )

@@ -74,7 +74,9 @@ def build_nesting(
             f"there would be {len(draft.names):,} nests, and the limit is {limits.NESTS:,}. Use "
             "broader groups."
         )
-        raise refusal("memberships" if "memberships" in tables else "attributes", message)
+        raise refusal(
+            "too_large", "memberships" if "memberships" in tables else "attributes", message
+        )
 
     dissimilarity, outside = np.array(draft.dissimilarity, float), np.zeros(len(draft.names))
     number = nest_names(draft.names).numbers("nests", nests["nest"], findings)
@@ -82,18 +84,20 @@ def build_nesting(
     outside[number[number >= 0]] = numbers_or(nests, "no_purchase_weight", 0)[number >= 0]
     if np.isnan(dissimilarity).any() and settings.dissimilarity is None:
         findings.notice(
+            "default_dissimilarity",
             f"Nests with no dissimilarity of their own use {DEFAULT_DISSIMILARITY}: shoppers "
             "switch "
-            "fairly readily within a nest. The setting dissimilarity changes that."
+            "fairly readily within a nest. The setting dissimilarity changes that.",
         )
     dissimilarity[np.isnan(dissimilarity)] = settings.dissimilarity or DEFAULT_DISSIMILARITY
     if (dissimilarity > 1).any():
         findings.notice(
+            "dissimilarity_above_one",
             f"Dissimilarity is above 1 in {listed(np.array(draft.names)[dissimilarity > 1])}. "
             "Products "
             "there can lift each other's sales, which no shopper who picks a favourite would "
             "do. The "
-            "guarantee still holds, and the paper's methods use a finer ε to reach it."
+            "guarantee still holds, and the paper's methods use a finer ε to reach it.",
         )
 
     real = (draft.product >= 0) & (draft.nest >= 0) & (draft.allocation > 0)
@@ -103,7 +107,9 @@ def build_nesting(
     names = draft.names
     if len(loose):
         who = listed(products.names[k] for k in loose)
-        findings.notice(f"In no nest, so their shoppers switch to all other products alike: {who}.")
+        findings.notice(
+            "no_nest", f"In no nest, so their shoppers switch to all other products alike: {who}."
+        )
         if NO_NEST not in names:
             names, dissimilarity, outside = (
                 [*names, NO_NEST],
@@ -142,7 +148,8 @@ def _from_memberships(
     table = tables["memberships"]
     if "attributes" in tables:
         findings.notice(
-            "The memberships table gives the nests, so the attributes table is not used."
+            "attributes_unused",
+            "The memberships table gives the nests, so the attributes table is not used.",
         )
     names = list(dict.fromkeys(nests["nest"] if len(nests) else table["nest"]))
     product = products.numbers("memberships", table["product"], findings)
@@ -155,6 +162,7 @@ def _from_memberships(
     blank = np.isnan(allocation)
     for row in table.index[blank & np.isin(product, product[~blank])]:
         findings.fault(
+            "blank",
             "memberships",
             row,
             "allocation",
@@ -165,7 +173,8 @@ def _from_memberships(
     off = np.flatnonzero((total > 0) & (np.abs(total - 1) > _ROUNDING))
     if len(off):
         findings.notice(
-            f"Allocations were scaled to sum to 1 for {listed(products.names[k] for k in off)}."
+            "allocations_scaled",
+            f"Allocations were scaled to sum to 1 for {listed(products.names[k] for k in off)}.",
         )
     return _Draft(names, [np.nan] * len(names), product, nest, np.where(blank, 1.0, allocation))
 
@@ -200,13 +209,16 @@ def _from_attributes(
             c for c in texts if not named.isdisjoint(products[c].str.casefold())
         ] or sensible_attributes(products)
         if not columns and len(nests) <= 1:
-            findings.notice("No column groups the products, so they all share one nest.")
+            findings.notice(
+                "one_nest", "No column groups the products, so they all share one nest."
+            )
             everyone = np.arange(len(products))
             name = nests["nest"].tolist() or ["All products"]
             return _Draft(name, [1.0], everyone, 0 * everyone, np.ones(len(products)))
         findings.notice(
+            "nests_from_columns",
             "Nests were made from these columns, with equal importance: "
-            f"{listed(columns) or 'none'}."
+            f"{listed(columns) or 'none'}.",
         )
         table = pd.DataFrame({"attribute": pd.array(columns, dtype="str")})
     reject_repeats(
@@ -235,7 +247,7 @@ def _from_attributes(
                 f"{quoted(cells.name)} cannot be cut into {bands:g} bands. Give a whole number, "
                 "for a numeric column."
             )
-            findings.fault("attributes", row, "bands", message)
+            findings.fault("bad_bands", "attributes", row, "bands", message)
             continue
         group, labels = groups(_banded(cells, int(bands)) if bands else cells)
         members = np.flatnonzero(group >= 0)

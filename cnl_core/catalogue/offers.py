@@ -101,5 +101,5 @@ def read_offers(
             f"{quoted(names.names[product[at]])} at {price[at]:g} has no weight for the segment "
             f"{quoted(segments.names.names[missing])}. Add a row, with 0 if they never buy it."
         )
-        findings.fault("weights", row_of[at], "segment", message)
+        findings.fault("missing_weight", "weights", row_of[at], "segment", message)
     return Offers(product, price, weight, is_listed, in_table | ~has_levels[product], current)

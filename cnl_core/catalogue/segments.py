@@ -32,10 +32,17 @@ def read_segments(table: pd.DataFrame | None, findings: Findings) -> Segments:
     total = share.sum()
     if total == 0:
         findings.fault(
-            "segments", table.index[0], "share", "every share is 0. Give shares that sum to 1."
+            "out_of_range",
+            "segments",
+            table.index[0],
+            "share",
+            "every share is 0. Give shares that sum to 1.",
         )
     elif abs(total - 1) > 1e-3:
-        findings.notice(f"The segments' shares summed to {total:g} and were scaled to sum to 1.")
+        findings.notice(
+            "segment_shares_scaled",
+            f"The segments' shares summed to {total:g} and were scaled to sum to 1.",
+        )
     return Segments(
         Names("segment", table["segment"]),
         share / (total or 1),

@@ -13,7 +13,7 @@ from cnl_core.analysis import reasons
 from cnl_core.arrays import Floats, Ints
 from cnl_core.chain.stores import Stores, read_stores, store_problem
 from cnl_core.errors import InfeasibleError, InputError
-from cnl_core.notices import quoted
+from cnl_core.notices import Notice, quoted
 from cnl_core.problem import (
     SECONDS_EACH,
     Problem,
@@ -26,7 +26,7 @@ from cnl_core.problem import (
     with_max,
     with_rules,
 )
-from cnl_core.progress import Callback, with_progress
+from cnl_core.progress import Callback, Control
 from cnl_core.rules import Rule
 from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import Source
@@ -43,7 +43,7 @@ class ChainPlan:
     core: tuple[str, ...]
     stores: pd.DataFrame = field(repr=False)
     ranges: pd.DataFrame = field(repr=False)  # store, product, price
-    notices: tuple[str, ...] = field(repr=False)
+    notices: tuple[Notice, ...] = field(repr=False)
 
 
 def plan_chain(
@@ -82,14 +82,19 @@ def plan_chain(
         if isinstance(core, int) and core:
             raise
         common = None
-        notices.append("No one range meets every store's rules, so there is none to compare with.")
+        notices.append(
+            Notice(
+                "no_common_range",
+                "No one range meets every store's rules, so there is none to compare with.",
+            )
+        )
     products = _core(common, core)
     must = [Rule("Core range", "must_stock", where=f"product={name}") for name in products]
     tied = with_rules(problem, rules_of(problem) + must)
     cluster = _clusters(chain.units, clusters)
     shared: dict[tuple[object, ...], Solution] = {}
     rows, ranges = [], []
-    for number, name in enumerate(with_progress(chain.names, callback)):
+    for number, name in enumerate(Control.telling(callback).each(chain.names)):
         limits, label = chain.limits[number], f"Store {quoted(name)}"
         own = store_problem(problem, chain.units[number], limits)
         alone = best(label, own, common)

@@ -11,8 +11,8 @@ import pandas as pd
 from cnl_core.arrays import Floats
 from cnl_core.demand import from_nests, match_shares
 from cnl_core.io import values
-from cnl_core.notices import Findings, listed, quoted, refusal
-from cnl_core.problem import Problem, leaving_share, rules_of, with_max
+from cnl_core.notices import Findings, Notice, listed, quoted, refusal
+from cnl_core.problem import Problem, assembly_of, leaving_share, rules_of, with_max
 from cnl_core.rules import rules_table
 from cnl_core.sales import read_table
 from cnl_core.tables import Names, Source, match_headings, reject_repeats
@@ -25,14 +25,15 @@ class Stores:
     names: list[str]
     units: Floats  # (stores, products), per period
     limits: list[dict[int, float]]  # for each store, its own maximum by rule number
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def read_stores(
     problem: Problem, sales: Source | pd.DataFrame, stores: Source | pd.DataFrame | None
 ) -> Stores:
-    if problem._assembly.model.n_segments > 1:
+    if assembly_of(problem).model.n_segments > 1:
         raise refusal(
+            "segments_in_chain",
             "segments",
             "sales by store cannot be split among segments. Plan the chain without this table.",
         )
@@ -40,10 +41,11 @@ def read_stores(
     table = read_table("sales", sales, findings)
     if not {"store", "product", "units"} <= set(table.columns):
         findings.check()
-    product = problem._assembly.names.numbers("sales", table["product"], findings)
+    product = assembly_of(problem).names.numbers("sales", table["product"], findings)
     store, labels = pd.factorize(table["store"])
     if len(labels) > MOST_STORES:
         raise refusal(
+            "too_large",
             "sales",
             f"there are {len(labels):,} stores, and the limit is {MOST_STORES:,}. Split the chain.",
             "store",
@@ -57,13 +59,16 @@ def read_stores(
     )
     limits = _own_limits(problem, stores, Names("store", labels), findings)
     findings.check()
-    units = np.zeros((len(labels), len(problem._assembly.names)))
+    units = np.zeros((len(labels), len(assembly_of(problem).names)))
     np.add.at(units, (store, product), table["units"].to_numpy())
     if period:
         units /= table[period].groupby(store).nunique().to_numpy()[:, None]
-        findings.notice(f"Each store's sales are averaged over its values of {period}.")
+        findings.notice(
+            "periods_averaged", f"Each store's sales are averaged over its values of {period}."
+        )
     for number in np.flatnonzero(~units.any(axis=1)):
         findings.fault(
+            "no_sales",
             "sales",
             table.index[store == number][0],
             "units",
@@ -72,13 +77,15 @@ def read_stores(
     findings.check()
     if not units.all():
         findings.notice(
+            "unstocked_in_store",
             "A product with no sales in a store is taken not to have been stocked there. Its "
             "demand is "
-            "the chain's, adjusted for how that store favours its nests."
+            "the chain's, adjusted for how that store favours its nests.",
         )
     findings.notice(
+        "store_no_purchase_share",
         f"In every store, {leaving_share(problem):.0%} of shoppers are assumed to buy nothing "
-        "today."
+        "today.",
     )
     return Stores(list(labels), units, limits, tuple(findings.notices))
 
@@ -107,6 +114,7 @@ def _own_limits(
             or "a limit that you add"
         )
         findings.fault(
+            "missing_column",
             "stores",
             None,
             None,
@@ -114,13 +122,15 @@ def _own_limits(
         )
     elif unused := [column for column in table.columns if column not in ("store", *columns)]:
         findings.notice(
-            f"stores: no rule is named {listed(map(quoted, unused))}, so that is not used."
+            "unused_column",
+            f"stores: no rule is named {listed(map(quoted, unused))}, so that is not used.",
         )
     for column in columns:
         for row, number, cell in zip(table.index, store, table[column], strict=True):
             most = next(iter(values.readings(cell).values()), np.nan)
             if values.text(cell) and not 0 <= most < np.inf:
                 findings.fault(
+                    "out_of_range",
                     "stores",
                     row,
                     column,
@@ -132,7 +142,8 @@ def _own_limits(
         name for name, own in zip(names.names, limits, strict=True) if len(own) < len(columns)
     ]:
         findings.notice(
-            f"With no limit of their own, these stores use the chain's: {listed(plain)}."
+            "chain_limits_used",
+            f"With no limit of their own, these stores use the chain's: {listed(plain)}.",
         )
     return limits
 
@@ -140,7 +151,7 @@ def _own_limits(
 @np.errstate(divide="ignore", invalid="ignore")
 def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) -> Problem:
     """The chain's products, nests, prices and rules, calibrated to one store's sales."""
-    assembly, offers = problem._assembly, problem._assembly.offers
+    assembly, offers = assembly_of(problem), assembly_of(problem).offers
     leaving = min(max(leaving_share(problem), 1e-6), 1 - 1e-6)
     shoppers, sold = units.sum() / (1 - leaving), units > 0
     logit = assembly.logits[0]
@@ -156,7 +167,11 @@ def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) 
         utility = np.where(sold, utility, np.log(chain) + liking)
     weight = np.exp(utility)
     by_price = np.where(chain[offers.product] > 0, offers.weight[0] / chain[offers.product], 1.0)
-    products = problem._tables["products"].drop(columns=["units", "price_change"], errors="ignore")
+    products = (
+        assembly_of(problem)
+        .tables["products"]
+        .drop(columns=["units", "price_change"], errors="ignore")
+    )
     products = products.assign(
         weight=weight, estimate=~sold, current=sold if offers.current is None else offers.current
     )
@@ -181,7 +196,7 @@ def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) 
                 for k, rule in enumerate(rules_of(problem))
             ]
         ),
-        settings=problem._given_settings()
+        settings=assembly_of(problem).given_settings
         | own
         | {"price_ladder": None, "no_purchase_share": None},
     )

@@ -14,8 +14,9 @@ from tqdm import tqdm
 
 from cnl_core.cli import options as shared
 from cnl_core.errors import InputError
-from cnl_core.estimation import MODELS, StageCallback, compare_models, fit
+from cnl_core.estimation import MODELS, compare_models, fit
 from cnl_core.problem import save
+from cnl_core.progress import StageCallback
 from cnl_core.sales import load_history
 
 
@@ -86,7 +87,7 @@ def run(options: argparse.Namespace) -> int:
         with _progress() as callback:
             comparison = compare_models(history, options.products, **choices, callback=callback)
         model, tables["scores"] = comparison.best, comparison.scores
-        shared.tell(notice for notice in comparison.notices if notice.startswith("Held out"))
+        shared.tell(notice for notice in comparison.notices if notice.code == "held_out")
     with _progress() as callback:
         result = fit(history, options.products, model=model, **choices, callback=callback)
     tables["parameters"] = result.parameters

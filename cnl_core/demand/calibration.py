@@ -43,7 +43,7 @@ def match_shares(logit: Logit, shares: Floats) -> Floats:
             "no weights reproduce these sales. Move the dissimilarities nearer to 1, or raise "
             "no_purchase_share."
         )
-        raise refusal("products", message, "units")
+        raise refusal("no_calibration", "products", message, "units")
     return state.utility
 
 

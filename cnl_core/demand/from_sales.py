@@ -37,6 +37,7 @@ def weights_from_sales(
     units = numbers_or(products, "units", np.nan)
     for row in products.index[current & np.isnan(units)]:
         findings.fault(
+            "blank",
             "products",
             row,
             "units",
@@ -45,6 +46,7 @@ def weights_from_sales(
     sold = current & (units > 0)
     if not sold.any():
         findings.fault(
+            "no_sales",
             "products",
             None,
             "units",
@@ -53,6 +55,7 @@ def weights_from_sales(
     findings.check()
     if not logit.outside and not logit.nesting.no_purchase_weight.any():
         raise refusal(
+            "out_of_range",
             "settings",
             "no_purchase_weight cannot be 0 when some shoppers buy nothing. Remove it.",
             "value",
@@ -64,7 +67,9 @@ def weights_from_sales(
     basis = np.full(len(units), FROM_SALES, object)
     if (unsold := current & ~sold).any():
         who = listed(products["product"][unsold])
-        findings.notice(f"In today's range but sold nothing, so taken to have no demand: {who}.")
+        findings.notice(
+            "no_demand", f"In today's range but sold nothing, so taken to have no demand: {who}."
+        )
     if (past := ~current & (shares > 0)).any():
         utility[past] = match_added_alone(logit, utility, sold, np.minimum(shares, 0.99))[past]
         basis[past] = "estimate: its past sales"
@@ -75,7 +80,9 @@ def weights_from_sales(
     basis[new] = borrowed[new]
     if not current.all():
         who = listed(products["product"][~current])
-        findings.notice(f"Demand is an estimate for products not in today's range: {who}.")
+        findings.notice(
+            "estimated_demand", f"Demand is an estimate for products not in today's range: {who}."
+        )
     return Calibrated(np.exp(utility), basis.tolist(), shoppers)
 
 
@@ -107,7 +114,7 @@ def borrow_utilities(
             f"{quoted(products['like'][row])} leads round in a circle. Name a product that has "
             "sales."
         )
-        findings.fault("products", row, "like", message)
+        findings.fault("like_circle", "products", row, "like", message)
     return utility, basis
 
 

@@ -83,13 +83,15 @@ def _elasticities(products: pd.DataFrame, settings: Settings, findings: Findings
     )
     if (given > 0).any():
         findings.notice(
-            "A positive elasticity was read as its negative: sales fall as the price rises."
+            "positive_elasticity",
+            "A positive elasticity was read as its negative: sales fall as the price rises.",
         )
     if np.isnan(given).any():
         findings.notice(
+            "default_elasticity",
             f"With no elasticity given, {DEFAULT_ELASTICITY:g} is assumed (a 1% price rise loses "
             f"{-DEFAULT_ELASTICITY:g}% of sales) for "
-            f"{listed(products['product'][np.isnan(given)], 3)}."
+            f"{listed(products['product'][np.isnan(given)], 3)}.",
         )
     return np.abs(np.nan_to_num(given, nan=DEFAULT_ELASTICITY))
 
@@ -108,8 +110,9 @@ def _rungs(price: Floats, steps: Floats, ending: float | None, findings: Finding
         rungs = np.where(fits(whole), whole, np.where(fits(tenth), tenth, rungs))
         if not fits(whole).all():
             findings.notice(
+                "price_ending_missed",
                 f"Where no price ending in {ending:.2f} lies near a step of the ladder, the "
                 "nearest "
-                "price with the same last digit is used, or failing that the step itself."
+                "price with the same last digit is used, or failing that the step itself.",
             )
     return np.where(rungs > 0, rungs, wanted)

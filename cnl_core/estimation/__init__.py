@@ -1,7 +1,7 @@
 """Fitting demand to a sales history."""
 
 from cnl_core.estimation.convex_start import MOST_ROWS, convex_start
-from cnl_core.estimation.fitting import MODELS, Comparison, Fit, StageCallback, compare_models, fit
+from cnl_core.estimation.fitting import MODELS, Comparison, Fit, compare_models, fit
 from cnl_core.estimation.panel import default_features
 
 __all__ = [
@@ -9,7 +9,6 @@ __all__ = [
     "Fit",
     "MODELS",
     "MOST_ROWS",
-    "StageCallback",
     "compare_models",
     "convex_start",
     "default_features",

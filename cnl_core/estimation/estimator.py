@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
@@ -11,12 +9,11 @@ from cnl_core.arrays import Floats, Mask, Runs, log_sum
 from cnl_core.estimation.convex_start import MOST_ROWS, convex_start
 from cnl_core.estimation.likelihood import Likelihood, Structure, Tastes
 from cnl_core.estimation.panel import Panel
+from cnl_core.progress import Control
 
 DISSIMILARITY_RANGE = (0.1, 1.0)
 _ALLOCATION_RANGE = 8.0  # in log odds against the product's first nest
 _MOST_STEPS = 2000
-
-Tick = Callable[[float], None]  # hears what share of a stage is done
 
 
 class Estimator:
@@ -141,7 +138,7 @@ class Estimator:
         return np.clip(vector, self.lower, self.upper)
 
     def maximise(
-        self, start: Floats, tick: Tick, held: slice = slice(0)
+        self, start: Floats, control: Control, held: slice = slice(0)
     ) -> tuple[float, Floats, bool]:
         """The log-likelihood, the parameters, and whether the search converged."""
         free = self.free.copy()
@@ -159,7 +156,7 @@ class Estimator:
         def objective(step: Floats) -> tuple[float, Floats]:
             nonlocal calls
             calls += 1
-            tick(calls / (calls + 60))
+            control.advance(calls / (calls + 60))
             value, gradient = self.evaluate(at(step))
             return first - value, -gradient[free] * scale
 
@@ -181,12 +178,10 @@ class Estimator:
         )
         return first - found.fun, at(found.x), found.status != 1
 
-    def best_of(self, starts: int, tick: Tick) -> tuple[float, Floats, bool]:
+    def best_of(self, starts: int, control: Control) -> tuple[float, Floats, bool]:
         """Fit the multinomial model, then free the nests from several dissimilarities."""
         results = [
-            self.maximise(
-                self.first_start(), lambda done: tick(0.1 * done), slice(self.shared, None)
-            )
+            self.maximise(self.first_start(), control.part(0, 0.1), slice(self.shared, None))
         ]
         if not self.free[self.shared :].any():
             return results[0]
@@ -200,7 +195,7 @@ class Estimator:
                 start[self.shared : self.odds] = 0.8
             results.append(
                 self.maximise(
-                    start, lambda done: tick(0.1 + 0.9 * (len(results) - 1 + done) / starts)
+                    start, control.part(0.1, 1).part(number / starts, (number + 1) / starts)
                 )
             )
         return max(results, key=lambda result: result[0])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,12 +12,13 @@ import pandas as pd
 from cnl_core.arrays import Floats, Ints
 from cnl_core.errors import InputError
 from cnl_core.estimation import uncertainty
-from cnl_core.estimation.estimator import Estimator, Tick
+from cnl_core.estimation.estimator import Estimator
 from cnl_core.estimation.likelihood import Likelihood, Structure
 from cnl_core.estimation.panel import Panel, build_panel
 from cnl_core.estimation.to_problem import fitted_problem, sheet_for
-from cnl_core.notices import Findings, listed, quoted, refusal
-from cnl_core.problem import Problem
+from cnl_core.notices import Findings, Notice, listed, quoted, refusal
+from cnl_core.problem import Problem, assembly_of
+from cnl_core.progress import Control, StageCallback
 from cnl_core.sales import History, load_history
 from cnl_core.tables import Source
 
@@ -31,8 +32,6 @@ _WARNINGS = {
     "unit over the whole history",
 }
 
-StageCallback = Callable[[float, str], object]  # the share done, and what is being done
-
 
 @dataclass(frozen=True, eq=False)
 class Fit:
@@ -42,7 +41,7 @@ class Fit:
     log_likelihood: float
     parameters: pd.DataFrame = field(repr=False)
     warnings: tuple[str, ...]
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
     _sheet: Problem = field(repr=False)
     _estimator: Estimator = field(repr=False)
     _vector: Floats = field(repr=False)
@@ -66,7 +65,7 @@ class Comparison:
     scores: pd.DataFrame
     predictions: pd.DataFrame = field(repr=False)
     best: str  # the model with the highest held-out log-likelihood
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def fit(
@@ -80,7 +79,7 @@ def fit(
     fit_allocations: bool = False,
     absent: str = "unavailable",
     starts: int = 3,
-    callback: StageCallback | None = None,
+    callback: StageCallback = None,
 ) -> Fit:
     """Fit a logit model by maximum likelihood, in the power convention.
 
@@ -90,14 +89,13 @@ def fit(
     """
     if model not in MODELS:
         raise InputError(f"There is no model {quoted(model)}. Use one of: {', '.join(MODELS)}.")
+    control = Control.telling_stages(callback)
     sheet, panel, findings = _prepare(history, products, attributes, features, absent)
     estimator, nests = _estimator(sheet, panel, model, fit_allocations, signs)
-    value, vector, converged = estimator.best_of(
-        _starts(starts), _stage(callback, 0, 0.7, "Fitting")
-    )
-    names = sheet._assembly.names.names
+    value, vector, converged = estimator.best_of(_starts(starts), control.part(0, 0.7, "Fitting"))
+    names = assembly_of(sheet).names.names
     table = uncertainty.parameter_table(
-        estimator, vector, names, nests, _stage(callback, 0.7, 1, "Standard errors")
+        estimator, vector, names, nests, control.part(0.7, 1, "Standard errors")
     )
     warnings = (
         [] if converged else ["The search stopped before it converged, so the estimates are rough."]
@@ -110,10 +108,11 @@ def fit(
             )
     if panel.leaving is None:
         findings.notice(
+            "no_traffic",
             "With no traffic column, the fit explains what buyers chose, not whether they bought. "
-            "The share who buy nothing is an assumption, made when the fit becomes a problem."
+            "The share who buy nothing is an assumption, made when the fit becomes a problem.",
         )
-    _stage(callback, 0, 1, "Done")(1)
+    control.part(0, 1, "Done").advance(1)
     return Fit(
         model,
         value,
@@ -138,20 +137,21 @@ def compare_models(
     fit_allocations: bool = False,
     absent: str = "unavailable",
     starts: int = 3,
-    callback: StageCallback | None = None,
+    callback: StageCallback = None,
 ) -> Comparison:
     """Fit the three models without the last `holdout` of the periods, and score them on those."""
+    control = Control.telling_stages(callback)
     sheet, panel, findings = _prepare(history, products, attributes, features, absent)
     training, held = (panel.take(markets) for markets in _split(panel, holdout, findings))
     product, market = np.nonzero(held.available)
     predictions = held.markets.iloc[market].reset_index(drop=True)
-    predictions["product"] = np.array(sheet._assembly.names.names, object)[product]
+    predictions["product"] = np.array(assembly_of(sheet).names.names, object)[product]
     predictions["actual"] = held.units[product, market]
     scores = []
     for model, begin, end in zip(MODELS, (0, 0.1, 0.4), (0.1, 0.4, 1), strict=True):
         estimator, _ = _estimator(sheet, training, model, fit_allocations, signs)
-        tick = _stage(callback, begin, end, f"Fitting the {model.replace('_', '-')} model")
-        value, vector, _ = estimator.best_of(_starts(starts), tick)
+        part = control.part(begin, end, f"Fitting the {model.replace('_', '-')} model")
+        value, vector, _ = estimator.best_of(_starts(starts), part)
         expected, held_value = np.zeros(held.units.shape), 0.0
         for segment, tastes in enumerate(estimator.tastes(vector)):
             markets = np.flatnonzero(held.segment == segment)
@@ -186,9 +186,11 @@ def _prepare(
     findings = Findings()
     findings.notices += history.notices
     sheet = sheet_for(history, products, attributes, findings)
-    panel = build_panel(history, sheet._assembly.names, features, absent, findings)
+    panel = build_panel(history, assembly_of(sheet).names, features, absent, findings)
     if not panel.units.any():
-        raise refusal("history", "nothing sold. Give the units sold in each market.", "units")
+        raise refusal(
+            "no_sales", "history", "nothing sold. Give the units sold in each market.", "units"
+        )
     return sheet, panel, findings
 
 
@@ -196,14 +198,6 @@ def _starts(starts: int) -> int:
     if not isinstance(starts, int) or starts < 1:
         raise InputError(f"starts must be a whole number of 1 or more, not {starts}.")
     return starts
-
-
-def _stage(callback: StageCallback | None, begin: float, end: float, doing: str) -> Tick:
-    def tick(done: float) -> None:
-        if callback is not None:
-            callback(begin + (end - begin) * done, doing)
-
-    return tick
 
 
 def _split(panel: Panel, holdout: float, findings: Findings) -> tuple[Ints, Ints]:
@@ -216,6 +210,7 @@ def _split(panel: Panel, holdout: float, findings: Findings) -> tuple[Ints, Ints
     held = np.isin(np.asarray(order), ranks[len(ranks) - count :])
     if not (panel.units[:, held].any() and panel.units[:, ~held].any()):
         raise refusal(
+            "too_few_markets",
             "history",
             "there are too few markets with sales to hold some out. Add more, or fit one model.",
         )
@@ -224,14 +219,14 @@ def _split(panel: Panel, holdout: float, findings: Findings) -> tuple[Ints, Ints
         if by_period
         else f"{count:,} of {len(ranks):,} markets, drawn at random"
     )
-    findings.notice(f"Held out: {which}.")
+    findings.notice("held_out", f"Held out: {which}.")
     return np.flatnonzero(~held), np.flatnonzero(held)
 
 
 def _estimator(
     sheet: Problem, panel: Panel, model: str, fit_allocations: bool, signs: Mapping[str, int] | None
 ) -> tuple[Estimator, list[str]]:
-    nesting = sheet._assembly.nesting
+    nesting = assembly_of(sheet).nesting
     product, nest, allocation, names = (
         nesting.product,
         nesting.nest,
@@ -240,7 +235,7 @@ def _estimator(
     )
     if model != "cross_nested":
         main = np.lexsort((-allocation.round(9), product))[
-            sheet._assembly.logits[0].products.starts
+            assembly_of(sheet).logits[0].products.starts
         ]
         product, nest, allocation = product[main], nest[main], np.ones(len(main))
     used, nest = np.unique(nest, return_inverse=True)
@@ -262,5 +257,5 @@ def _estimator(
             f"the model has {estimator.free.sum():,} parameters, and the limit is "
             f"{_MOST_PARAMETERS:,}. Use fewer products or segments."
         )
-        raise refusal("history", message)
+        raise refusal("too_large", "history", message)
     return estimator, [names[k] for k in used]

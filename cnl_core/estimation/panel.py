@@ -14,7 +14,7 @@ from cnl_core.catalogue import ALL_SHOPPERS
 from cnl_core.errors import InputError
 from cnl_core.io import values
 from cnl_core.notices import Findings, listed, quoted, refusal
-from cnl_core.sales import History, periods_in_order
+from cnl_core.sales import History, market_keys, numbered_rows, periods_in_order
 from cnl_core.tables import OTHER_TABLES, Names
 
 MOST_CELLS = 10_000_000
@@ -80,7 +80,7 @@ def build_panel(
 ) -> Panel:
     if absent not in ("unavailable", "unsold"):
         raise InputError(f'absent must be "unavailable" or "unsold", not {quoted(absent)}.')
-    table, keys = history._table, history._keys
+    table, keys = numbered_rows(history), market_keys(numbered_rows(history))
     product = names.numbers("history", table["product"], findings)
     market = table.groupby(keys, sort=False).ngroup().to_numpy()
     markets = table[keys].drop_duplicates().reset_index(drop=True)
@@ -90,7 +90,7 @@ def build_panel(
             f"a fit takes at most {MOST_PRODUCTS:,} products and {MOST_CELLS:,} products × "
             "markets. Fit a part of it."
         )
-        raise refusal("history", message)
+        raise refusal("too_large", "history", message)
     chosen = _features(table, features, findings)
     cells = [_numbers(table, name, findings) for name in chosen]
     findings.check()
@@ -108,7 +108,8 @@ def build_panel(
     if absent == "unsold":
         available |= np.isnan(stated) & available.any(axis=1, keepdims=True)
         findings.notice(
-            "A product with no row in a market is taken to have been on the shelf, unsold."
+            "absent_unsold",
+            "A product with no row in a market is taken to have been on the shelf, unsold.",
         )
     elif np.isnan(stated[available.any(axis=1)]).any():
         advice = (
@@ -117,14 +118,17 @@ def build_panel(
             else " No row has 0 units: if the file lists only what sold, choose absent=unsold."
         )
         findings.notice(
-            f"A product with no row in a market is taken to have been unavailable there.{advice}"
+            "absent_unavailable",
+            f"A product with no row in a market is taken to have been unavailable there.{advice}",
         )
     columns = []
     for name, column in zip(chosen, cells, strict=True):
         matrix = spread(column, np.nan)
         if (np.isnan(matrix) & available).any():
             findings.notice(
-                f"Where an unsold product has no {name}, its median over the other markets is used."
+                "median_feature",
+                f"Where an unsold product has no {name}, its median over the other markets "
+                "is used.",
             )
         usual = (
             pd.Series(column)
@@ -143,7 +147,8 @@ def build_panel(
         )
         if not leaving.any():
             findings.notice(
-                "Every shopper in the traffic column bought something, so traffic is not used."
+                "traffic_unused",
+                "Every shopper in the traffic column bought something, so traffic is not used.",
             )
             leaving = None
     segment, labels = (
@@ -153,6 +158,7 @@ def build_panel(
     )
     if len(labels) > limits.SEGMENTS:
         raise refusal(
+            "too_large",
             "history",
             f"there are {len(labels):,} segments, and the limit is {limits.SEGMENTS}. Merge some.",
             "segment",
@@ -173,12 +179,14 @@ def _features(table: pd.DataFrame, wanted: Sequence[str] | None, findings: Findi
         outcomes = [name for name in found if name not in wanted]
         if wanted:
             findings.notice(
-                f"These columns are used as features beside the price: {listed(wanted, 10)}."
+                "features_used",
+                f"These columns are used as features beside the price: {listed(wanted, 10)}.",
             )
         if outcomes:
             findings.notice(
+                "outcomes_unused",
                 "These columns follow from the sales, so they are not features: "
-                f"{listed(outcomes)}."
+                f"{listed(outcomes)}.",
             )
     known = Names(
         "history column",
@@ -186,7 +194,7 @@ def _features(table: pd.DataFrame, wanted: Sequence[str] | None, findings: Findi
     )
     for name in wanted:
         if known.find(name) < 0:
-            findings.fault("history", None, name, known.unknown(name, findings))
+            findings.fault("unknown_name", "history", None, name, known.unknown(name, findings))
     return list(
         dict.fromkeys(
             ["price", *(known.names[known.find(name)] for name in wanted if known.find(name) >= 0)]
@@ -212,6 +220,7 @@ def _numbers(table: pd.DataFrame, name: str, findings: Findings) -> Floats:
     wrong = (cells.isna() & (table["units"] > 0)) | (cells.abs() > limits.MAGNITUDE)
     for row in table.index[wrong]:
         findings.fault(
+            "not_a_number",
             "history",
             row,
             name,

@@ -15,8 +15,8 @@ from cnl_core.demand import Logit, borrow_utilities, utility_to_elasticity
 from cnl_core.errors import InputError
 from cnl_core.estimation.estimator import Estimator
 from cnl_core.notices import Findings
-from cnl_core.problem import Problem
-from cnl_core.sales import History, periods_in_order
+from cnl_core.problem import Problem, assembly_of, build_problem
+from cnl_core.sales import History, numbered_rows, periods_in_order
 from cnl_core.tables import (
     COLUMNS,
     DEFAULT_NO_PURCHASE_SHARE,
@@ -34,7 +34,7 @@ def sheet_for(
 ) -> Problem:
     """The products, nests and rules, with a placeholder for demand."""
     if isinstance(products, Problem):
-        tables = dict(products._tables)
+        tables = dict(assembly_of(products).tables)
     elif products is None:
         tables = {}
     elif isinstance(products, pd.DataFrame):
@@ -65,19 +65,19 @@ def sheet_for(
         }
     own = Findings()
     own.faults += findings.faults
-    problem = Problem._from(tables, {}, own)
+    problem = build_problem(tables, own)
     # The other notices are about the placeholder, which the fit replaces.
     findings.notices += [
         notice
         for notice in own.notices
-        if notice.startswith(("Nests were", "In no nest", "No column"))
+        if notice.code in ("nests_from_columns", "no_nest", "one_nest")
     ]
     return problem
 
 
 def _seen_in(history: History) -> pd.DataFrame:
     """A sheet from the history alone: latest prices, and any text that is fixed for a product."""
-    table = history._table
+    table = numbered_rows(history)
     recent = table["available"] if "available" in table else pd.Series(True, table.index)
     if "period" in table:
         recent = recent & table["period"].isin(periods_in_order(table["period"])[-4:])
@@ -104,7 +104,7 @@ def fitted_problem(
     nests: list[str],
     no_purchase_share: float | None,
 ) -> Problem:
-    panel, structure, assembly = estimator.panel, estimator.structure, sheet._assembly
+    panel, structure, assembly = estimator.panel, estimator.structure, assembly_of(sheet)
     if no_purchase_share is not None and panel.leaving is not None:
         raise InputError(
             "The history's traffic already tells how many shoppers buy nothing. Leave "
@@ -117,7 +117,11 @@ def fitted_problem(
     )
     if not 0 < leaving < 1:
         raise InputError(f"no_purchase_share must be above 0 and below 1, not {leaving}.")
-    tastes, products, findings = estimator.tastes(vector), sheet._tables["products"], Findings()
+    tastes, products, findings = (
+        estimator.tastes(vector),
+        assembly_of(sheet).tables["products"],
+        Findings(),
+    )
     order = np.argsort(structure.product, kind="stable")
     nesting = replace(
         assembly.nesting,
@@ -204,7 +208,7 @@ def fitted_problem(
             "allocation": nesting.allocation,
         },
         attributes=None,
-        settings=sheet._given_settings()
+        settings=assembly_of(sheet).given_settings
         | settings
         | {"shoppers": shoppers.sum() / periods, "note": note},
         **mixture,

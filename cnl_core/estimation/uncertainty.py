@@ -7,7 +7,8 @@ import pandas as pd
 from scipy import sparse
 
 from cnl_core.arrays import Floats, Mask
-from cnl_core.estimation.estimator import Estimator, Tick
+from cnl_core.estimation.estimator import Estimator
+from cnl_core.progress import Control
 
 AT_BOUND, NOT_IDENTIFIED, NEVER_SOLD, REFERENCE = (
     "at a bound",
@@ -20,14 +21,14 @@ _FLAT = 1e-6  # curvature below this share of the usual counts as none
 
 
 def parameter_table(
-    estimator: Estimator, vector: Floats, products: list[str], nests: list[str], tick: Tick
+    estimator: Estimator, vector: Floats, products: list[str], nests: list[str], control: Control
 ) -> pd.DataFrame:
     near = 1e-6 * estimator.scale
     at_bound = estimator.free & (
         (vector <= estimator.lower + near) | (vector >= estimator.upper - near)
     )
     inside = estimator.free & ~at_bound
-    curvature, directions = np.linalg.eigh(_information(estimator, vector, inside, tick))
+    curvature, directions = np.linalg.eigh(_information(estimator, vector, inside, control))
     firm = curvature > _FLAT
     table, jacobian = _reported(estimator, vector, products, nests)
     jacobian = jacobian[:, np.flatnonzero(inside)] * estimator.scale[inside]
@@ -41,7 +42,7 @@ def parameter_table(
     return table[["kind", "name", "segment", "estimate", "std_error", "note"]]
 
 
-def _information(estimator: Estimator, vector: Floats, inside: Mask, tick: Tick) -> Floats:
+def _information(estimator: Estimator, vector: Floats, inside: Mask, control: Control) -> Floats:
     """Minus the Hessian, by differences of the analytic gradient, in scaled parameters."""
     own, shared, scale = estimator.own, estimator.shared, estimator.scale
     position = np.arange(len(vector))
@@ -52,7 +53,7 @@ def _information(estimator: Estimator, vector: Floats, inside: Mask, tick: Tick)
     step = _STEP * np.sqrt(max(np.median(1 / scale[:own]), 1.0))
     probes = np.unique(probe)
     for done, number in enumerate(probes):
-        tick(done / len(probes))
+        control.advance(done / len(probes))
         moved = vector.copy()
         moved[position[inside][probe == number]] += step * scale[inside][probe == number]
         change = ((base - estimator.evaluate(moved)[1]) * scale)[inside] / step

@@ -8,7 +8,7 @@ import numpy as np
 
 from cnl_core.arrays import Floats
 from cnl_core.errors import InputError
-from cnl_core.problem import Solution
+from cnl_core.problem import Solution, assembly_of, last_cells, valuation_of
 from cnl_core.progress import Control
 from cnl_core.solver import breakpoints, build_menu, most_under_rules, piece_bounds, piece_count
 
@@ -39,7 +39,7 @@ def approximate_nest(
     solution: Solution, nest: int, segment: int, epsilon: float
 ) -> NestApproximation:
     """`segment` counts only the segments with a share above 0."""
-    model = solution.outcome._assembly.model
+    model = assembly_of(solution.problem).model
     menu, sigma = build_menu(model), float(model.dissimilarity[nest])
     links = menu.nests.positions(np.array([nest]))
     log_weights, log_base = menu.log_weight[segment][:, links], menu.log_base[segment, nest]
@@ -62,7 +62,10 @@ def approximate_nest(
         raise InputError(
             f"At this accuracy the nest has {pieces:,} pieces, too many to draw. Choose a larger ε."
         )
-    grid, totals = solution._grid, model.log_nest_weights(solution.outcome._plan)[model.share > 0]
+    grid, totals = (
+        last_cells(solution),
+        model.log_nest_weights(valuation_of(solution).plan)[model.share > 0],
+    )
     own = (grid.segment == segment) & (grid.nest == nest)
     cuts = np.unique(np.exp(np.append(grid.low[own], grid.high[own])))
     return NestApproximation(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cnl_core.analysis import compare, decisions, demand_transfer, reasons
 from cnl_core.io import write_csv, write_workbook
-from cnl_core.problem import Solution, evaluate, proof_in_words
+from cnl_core.problem import Solution, assembly_of, evaluate, proof_in_words
 
 
 def plan_csv(solution: Solution) -> bytes:
@@ -16,21 +16,21 @@ def plan_csv(solution: Solution) -> bytes:
 
 
 def period_words(solution: Solution) -> str:
-    settings = solution.outcome._assembly.settings
+    settings = assembly_of(solution.problem).settings
     return f"per {settings.period}" if settings.shoppers else "per shopper"
 
 
 def plan_tables(solution: Solution) -> dict[str, pd.DataFrame]:
     outcome = solution.outcome
-    problem, has_today = outcome._problem, outcome._assembly.today is not None
+    problem, has_today = outcome.problem, assembly_of(outcome.problem).today is not None
     totals = compare(
         {"Today": evaluate(problem), "Plan": solution} if has_today else {"Plan": solution}
     )
     notes = [
-        f"The aim is the most {outcome._assembly.settings.objective}. Money and units are "
+        f"The aim is the most {assembly_of(problem).settings.objective}. Money and units are "
         f"{period_words(solution)}.",
         proof_in_words(solution.status, solution.guarantee),
-        *filter(None, [outcome._assembly.settings.note]),
+        *filter(None, [assembly_of(outcome.problem).settings.note]),
         *problem.notices,
     ]
     if has_today and not evaluate(problem).feasible:
@@ -50,7 +50,7 @@ def plan_tables(solution: Solution) -> dict[str, pd.DataFrame]:
 
 
 def plan_workbook(solution: Solution) -> bytes:
-    settings = solution.outcome._assembly.settings
+    settings = assembly_of(solution.problem).settings
     symbol = f'"{settings.currency.replace(chr(34), "")[:8]}"' if settings.currency else ""
     amount = "#,##0" if settings.shoppers else "0.0000"
     formats = {

@@ -39,7 +39,9 @@ def read_csv(
     content = _decode(table, data, encoding, findings).lstrip("\ufeff")
     if content.count("\n") > limits.ROWS or max(map(content.count, ",;\t")) > limits.CELLS:
         raise refusal(
-            table, f"the limit is {limits.ROWS:,} rows and {limits.CELLS:,} cells. Split the file."
+            "too_large",
+            table,
+            f"the limit is {limits.ROWS:,} rows and {limits.CELLS:,} cells. Split the file.",
         )
     if declared := re.match(r'"?sep=([^\r\n"])"?[,;\t]*(?=[\r\n])', content, re.IGNORECASE):
         separator, content = declared[1], content[declared.end() :]
@@ -53,10 +55,15 @@ def read_csv(
         rows: Rows = list(map(tuple, reader))
     except csv.Error:
         raise refusal(
-            table, "a cell runs on without end. Close its quotes.", row=reader.line_num
+            "open_quote",
+            table,
+            "a cell runs on without end. Close its quotes.",
+            row=reader.line_num,
         ) from None
     if content.count('"') % 2 and rows and rows[-1] and "\n" in rows[-1][-1].strip():
-        raise refusal(table, "a quote opens here and never closes. Close it.", row=len(rows))
+        raise refusal(
+            "open_quote", table, "a quote opens here and never closes. Close it.", row=len(rows)
+        )
     if "'" in content:
         rows = [tuple(map(_unguard, row)) for row in rows]
     return rows, separator
@@ -88,16 +95,22 @@ def _decode(table: str, data: bytes, encoding: str | None, findings: Findings) -
     try:
         content = data.decode(encoding or "utf-8")
     except LookupError:
-        raise refusal(table, f"{quoted(encoding)} is not an encoding. Try cp1252.") from None
+        raise refusal(
+            "unknown_encoding", table, f"{quoted(encoding)} is not an encoding. Try cp1252."
+        ) from None
     except UnicodeError:
         if encoding is not None:
             raise refusal(
-                table, f"this is not valid {encoding} text. Save it again as CSV UTF-8."
+                "wrong_encoding",
+                table,
+                f"this is not valid {encoding} text. Save it again as CSV UTF-8.",
             ) from None
         content = _from_code_page(table, data, findings)
     if "\x00" in content.rstrip("\x00"):
         raise refusal(
-            table, "this is not a text file. Save it as CSV or as an Excel workbook (.xlsx)."
+            "not_text",
+            table,
+            "this is not a text file. Save it as CSV or as an Excel workbook (.xlsx).",
         )
     return content
 
@@ -109,20 +122,25 @@ def _from_code_page(table: str, data: bytes, findings: Findings) -> str:
     if len(_NOT_ASCII.findall(mostly)) > 2 * strays:
         row = mostly.count("\n", 0, mostly.index("\ufffd")) + 1
         raise refusal(
-            table, "the file is UTF-8, but this row is in another encoding. Type it again.", row=row
+            "mixed_encoding",
+            table,
+            "the file is UTF-8, but this row is in another encoding. Type it again.",
+            row=row,
         )
     # Western text has its accents one or two at a time. Other scripts come in runs.
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data[:200_000])]
     content = data.decode("cp1252", "replace")
     if 2 * sum(run for run in runs if run > 2) > sum(runs) or "\ufffd" in content:
         raise refusal(
+            "unknown_encoding",
             table,
             "the file is not UTF-8, and its encoding cannot be told from its text. Save it as CSV "
             "UTF-8, or name the encoding, such as cp1251 for Cyrillic.",
         )
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", content)
     findings.notice(
+        "guessed_encoding",
         f"{table}: the file is not UTF-8, so it was read as Western European (cp1252). If "
-        f"{quoted(word and word[0])} looks wrong, save it as CSV UTF-8, or name the encoding."
+        f"{quoted(word and word[0])} looks wrong, save it as CSV UTF-8, or name the encoding.",
     )
     return content

@@ -31,7 +31,9 @@ def read_sheets(name: str, data: bytes) -> dict[str, Rows]:
         raise
     except Exception as error:  # openpyxl raises whatever a damaged part happens to cause
         raise refusal(
-            name, "this workbook is damaged. Open it in Excel and save it again as .xlsx."
+            "damaged",
+            name,
+            "this workbook is damaged. Open it in Excel and save it again as .xlsx.",
         ) from error
 
 
@@ -42,7 +44,11 @@ def _rows(name: str, sheet: Any) -> Rows:
     for row in sheet.iter_rows():
         cells += len(row)
         if cells > limits.CELLS or len(rows) > limits.ROWS:
-            raise refusal(name, f"a sheet may hold {limits.CELLS:,} cells. Remove unused columns.")
+            raise refusal(
+                "too_large",
+                name,
+                f"a sheet may hold {limits.CELLS:,} cells. Remove unused columns.",
+            )
         rows.append([_shown(cell) for cell in row])
     return rows
 
@@ -77,7 +83,11 @@ def write_workbook(
         for name, frame in sheets.items():
             sheet = book.add_worksheet(name)
             if len(frame) >= sheet.xls_rowmax:
-                raise refusal(name, "this table has more rows than Excel allows. Save it as a zip.")
+                raise refusal(
+                    "too_large",
+                    name,
+                    "this table has more rows than Excel allows. Save it as a zip.",
+                )
             sheet.freeze_panes(1, 1)
             sheet.autofilter(0, 0, len(frame), len(frame.columns) - 1)
             for column, title in enumerate(frame.columns):

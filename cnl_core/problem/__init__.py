@@ -1,6 +1,6 @@
 """A problem, its edits, and what a range earns in it."""
 
-from cnl_core.problem.definition import Problem, load, save
+from cnl_core.problem.definition import Problem, assembly_of, build_problem, require_problem
 from cnl_core.problem.edits import (
     amounts,
     cap_on,
@@ -22,17 +22,24 @@ from cnl_core.problem.figures import (
     totals,
     volume,
 )
-from cnl_core.problem.outcome import Outcome, evaluate, require_problem
+from cnl_core.problem.files import load, save
+from cnl_core.problem.outcome import Outcome, evaluate
 from cnl_core.problem.solution import (
-    GUARANTEE,
     METHODS,
-    SECONDS_EACH,
+    Method,
     Plan,
     Solution,
-    conflict_error,
-    find_conflict,
+    Status,
+    last_cells,
     outcome_of,
     proof_in_words,
+    valuation_of,
+)
+from cnl_core.problem.solving import (
+    GUARANTEE,
+    SECONDS_EACH,
+    conflict_error,
+    find_conflict,
     seconds_allowed,
     solve,
     wanted_guarantee,
@@ -41,12 +48,16 @@ from cnl_core.problem.solution import (
 __all__ = [
     "GUARANTEE",
     "METHODS",
+    "Method",
     "Outcome",
     "Plan",
     "Problem",
     "SECONDS_EACH",
     "Solution",
+    "Status",
     "amounts",
+    "assembly_of",
+    "build_problem",
     "cap_on",
     "capped",
     "caps_the_range",
@@ -54,6 +65,7 @@ __all__ = [
     "default_bands",
     "evaluate",
     "find_conflict",
+    "last_cells",
     "leaving_share",
     "load",
     "lock",
@@ -69,6 +81,7 @@ __all__ = [
     "selector_for",
     "solve",
     "totals",
+    "valuation_of",
     "volume",
     "wanted_guarantee",
     "with_max",

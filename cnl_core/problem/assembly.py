@@ -12,6 +12,7 @@ from cnl_core import limits
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.catalogue import Nesting, Offers, Segments, build_nesting, read_offers, read_segments
 from cnl_core.demand import Logit, weights_from_sales, with_price_levels
+from cnl_core.io import values
 from cnl_core.notices import Findings, listed, refusal
 from cnl_core.rules import RuleBook, Selector, build_rules
 from cnl_core.solver import Model
@@ -31,6 +32,7 @@ from cnl_core.tables import (
 class Assembly:
     """A problem with every default filled in."""
 
+    tables: Mapping[str, pd.DataFrame]  # checked, and indexed by their rows in the file
     names: Names
     settings: Settings
     nesting: Nesting
@@ -46,6 +48,13 @@ class Assembly:
     model: Model
 
     @property
+    def given_settings(self) -> dict[str, str]:
+        """The settings as they were typed."""
+        table = self.tables.get("settings")
+        pairs = () if table is None else zip(table["setting"], table["value"], strict=True)
+        return {values.key(name): value for name, value in pairs if value}
+
+    @property
     def today(self) -> Mask | None:
         if self.offers.current is None:
             return None
@@ -56,7 +65,11 @@ def assemble(tables: Mapping[str, pd.DataFrame], findings: Findings) -> Assembly
     settings = read_settings(tables.get("settings"), findings)
     if "products" not in tables:
         findings.fault(
-            "products", None, None, "there are no products. Add a row for each, under a header."
+            "no_rows",
+            "products",
+            None,
+            None,
+            "there are no products. Add a row for each, under a header.",
         )
     if "products" not in tables or any(
         column.required and column.name not in frame
@@ -98,6 +111,7 @@ def assemble(tables: Mapping[str, pd.DataFrame], findings: Findings) -> Assembly
         assert offers.current is not None and settings.no_purchase_share is not None
         if len(set(outside)) > 1:
             raise refusal(
+                "segments_not_calibrated",
                 "segments",
                 "one sheet of units cannot tell segments apart. Remove this column.",
                 "no_purchase_weight",
@@ -107,8 +121,9 @@ def assemble(tables: Mapping[str, pd.DataFrame], findings: Findings) -> Assembly
         )
         if "weights" in tables:
             findings.notice(
+                "weights_override",
                 "The weights table overrides calibrated weights, so today's units may not be "
-                "reproduced."
+                "reproduced.",
             )
         offers = replace(
             offers,
@@ -126,11 +141,13 @@ def assemble(tables: Mapping[str, pd.DataFrame], findings: Findings) -> Assembly
         and (moved := offers.current & ~offers.is_listed[at_listed]).any()
     ):
         findings.notice(
+            "nearest_price",
             "Today's price is not among the price levels, so the nearest stands for it: "
-            f"{listed(products['product'][moved])}."
+            f"{listed(products['product'][moved])}.",
         )
     model = _model(offers, cost, settings.objective, logits, segments, rules)
     return Assembly(
+        tables,
         names,
         settings,
         nesting,
@@ -152,26 +169,30 @@ def _current(products: pd.DataFrame, findings: Findings) -> Mask | None:
         return products["current"].to_numpy(bool) if products["current"].any() else None
     if not has_values(products, "units"):
         return None
-    findings.notice("With no product marked current, today's range is whatever sold.")
+    findings.notice(
+        "today_is_what_sold", "With no product marked current, today's range is whatever sold."
+    )
     return numbers_or(products, "units", 0) > 0
 
 
 def _require_weights(products: pd.DataFrame, unweighted: Ints, findings: Findings) -> None:
     if has_values(products, "weight") and has_values(products, "units"):
         findings.notice(
+            "weight_beside_units",
             "products has both weight and units, so weight is taken as the preference weight. "
             "If it is "
-            "a physical weight, rename the column, and demand will come from units."
+            "a physical weight, rename the column, and demand will come from units.",
         )
     if len(unweighted) == len(products) and not has_values(products, "weight"):
         message = (
             "nothing says how well the products sell. Add a units column with the units sold, "
             "or a weight column."
         )
-        findings.fault("products", None, "units", message)
+        findings.fault("missing_column", "products", None, "units", message)
         return
     for row in products.index[unweighted]:
         findings.fault(
+            "blank",
             "products",
             row,
             "weight",
@@ -184,6 +205,7 @@ def _costs(products: pd.DataFrame, settings: Settings, findings: Findings) -> Fl
     blank = np.isnan(cost)
     if settings.objective == "profit" and blank.all():
         findings.fault(
+            "missing_column",
             "products",
             None,
             "cost",
@@ -192,12 +214,13 @@ def _costs(products: pd.DataFrame, settings: Settings, findings: Findings) -> Fl
     elif settings.objective == "profit":
         for row in products.index[blank]:
             findings.fault(
-                "products", row, "cost", "profit needs every product's cost. Fill it in."
+                "blank", "products", row, "cost", "profit needs every product's cost. Fill it in."
             )
     elif blank.any() and not blank.all():
         findings.notice(
+            "missing_costs",
             "Profit is not shown, because there is no cost for "
-            f"{listed(products['product'][blank])}."
+            f"{listed(products['product'][blank])}.",
         )
     return None if blank.any() else cost
 
@@ -206,6 +229,7 @@ def _check_size(nesting: Nesting, offers: Offers, settings: Settings) -> None:
     levels = max(int(offers.by_product.lengths.max()), len(settings.price_ladder))
     if levels > limits.PRICE_LEVELS:
         raise refusal(
+            "too_large",
             "weights",
             f"a product has {levels} prices, and the limit is {limits.PRICE_LEVELS}. List fewer.",
             "price",
@@ -216,7 +240,7 @@ def _check_size(nesting: Nesting, offers: Offers, settings: Settings) -> None:
             f"memberships × price levels × segments is {size:,}, and the limit is "
             f"{limits.MODEL_WEIGHTS:,}. Split the problem."
         )
-        raise refusal("products", message)
+        raise refusal("too_large", "products", message)
 
 
 def _with_defaults(
@@ -228,16 +252,20 @@ def _with_defaults(
         outside = 0.0 if given else 1.0
         if not given and not calibrated:
             findings.notice(
-                "No no-purchase weight is given, so leaving without buying has a weight of 1."
+                "default_no_purchase_weight",
+                "No no-purchase weight is given, so leaving without buying has a weight of 1.",
             )
     if calibrated and share is None:
         share = DEFAULT_NO_PURCHASE_SHARE
         findings.notice(
+            "default_no_purchase_share",
             f"{share:.0%} of shoppers are assumed to buy nothing today. The setting "
-            "no_purchase_share changes that."
+            "no_purchase_share changes that.",
         )
     if not calibrated and share is not None:
-        findings.notice("no_purchase_share is not used, because the weights are given.")
+        findings.notice(
+            "setting_unused", "no_purchase_share is not used, because the weights are given."
+        )
     convention = settings.convention or ("power" if calibrated else "linear")
     return replace(
         settings, convention=convention, no_purchase_weight=outside, no_purchase_share=share

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,16 +13,12 @@ import pandas as pd
 
 from cnl_core.errors import InputError
 from cnl_core.io import values, write_csv
-from cnl_core.notices import Findings, quoted
-from cnl_core.problem.assembly import assemble
+from cnl_core.notices import Findings, Notice, quoted
+from cnl_core.problem.assembly import Assembly, assemble
 from cnl_core.tables import (
-    FORMAT_VERSION,
+    FIRST_FORMAT,
     TABLES,
-    Source,
     clean,
-    read_tables,
-    renamed,
-    write_tables,
 )
 
 
@@ -72,12 +66,12 @@ class Problem:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Copies of the tables as they were given, which is what `save` writes."""
         tables = {name: frame.reset_index(drop=True) for name, frame in self._tables.items()}
-        given = {"format_version": str(FORMAT_VERSION)} | self._given_settings()
+        given = {"format_version": str(FIRST_FORMAT)} | self._assembly.given_settings
         tables["settings"] = pd.DataFrame({"setting": list(given), "value": list(given.values())})
         return tables
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Notice, ...]:
         """Every assumption that was made in reading the tables."""
         return self._notices
 
@@ -136,12 +130,7 @@ class Problem:
 
     def with_settings(self, **settings: Any) -> Problem:
         """A new problem with these settings changed. None goes back to the default."""
-        return self.replace(settings=self._given_settings() | settings)
-
-    def _given_settings(self) -> dict[str, str]:
-        table = self._tables.get("settings")
-        pairs = () if table is None else zip(table["setting"], table["value"], strict=True)
-        return {values.key(name): value for name, value in pairs if value}
+        return self.replace(settings=self._assembly.given_settings | settings)
 
     @cached_property
     def _key(self) -> str:
@@ -176,20 +165,16 @@ def _setting_text(value: Any) -> str:
     return values.text(value)
 
 
-def load(
-    source: Source, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
-) -> Problem:
-    """Read a folder of CSV files, a zip of them, an Excel workbook or a lone products file.
+def require_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(f"Give a Problem, such as load returns, not {type(problem).__name__}.")
 
-    `columns` maps the products table's own headings to the planner's, as in {"Art.-Nr.":
-    "product"}. `encoding` names the code page of CSV files that are not Unicode.
-    """
-    findings = Findings()
-    tables = read_tables(source, findings, encoding)
-    tables["products"] = renamed("products", tables["products"], columns)
+
+def assembly_of(problem: Problem) -> Assembly:
+    """The arrays behind a problem. They are for the project's own packages, and not public."""
+    return problem._assembly
+
+
+def build_problem(tables: Mapping[str, Any], findings: Findings) -> Problem:
+    """A problem whose notices and faults begin with those of reading its files."""
     return Problem._from(tables, {}, findings)
-
-
-def save(problem: Problem, path: str | os.PathLike[str]) -> None:
-    """Write a .zip, an .xlsx workbook, or otherwise a folder of CSV files, for `load` to read."""
-    write_tables(problem.tables, Path(path))

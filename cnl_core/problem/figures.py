@@ -16,7 +16,7 @@ def volume(problem: Problem) -> float:
 
 
 def totals(outcome: Outcome) -> dict[str, float]:
-    scale = volume(outcome._problem)
+    scale = volume(outcome.problem)
     profit = np.nan if outcome.profit is None else outcome.profit
     figures = {
         "value": outcome.objective,

@@ -1,38 +1,37 @@
-"""Finding the best plan, and proving how good it is."""
+"""A plan, and the proof of how good it is."""
 
 from __future__ import annotations
 
 import math
-import numbers
-import threading
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
-from cnl_core.arrays import Mask
-from cnl_core.errors import InfeasibleError, InputError
-from cnl_core.notices import quoted
+from cnl_core.errors import InputError
 from cnl_core.problem.definition import Problem
-from cnl_core.problem.outcome import Outcome, Range, require_problem, to_plan
-from cnl_core.progress import Control, Progress
+from cnl_core.problem.outcome import Outcome
+from cnl_core.problem.valuation import Valuation
+from cnl_core.progress import Progress
 from cnl_core.solver import (
-    OPTIMAL_GAP,
     Grid,
-    Model,
-    Result,
-    achieved_guarantee,
-    is_infeasible,
-    minimal_conflict,
-    solve_auto,
-    solve_bisection,
-    solve_milp,
 )
+from cnl_core.words import Word
 
-METHODS = ("auto", "milp", "bisection")
-DEFAULT_GUARANTEE = 0.99
+
+class Method(Word):
+    AUTO = "auto"
+    MILP = "milp"
+    BISECTION = "bisection"
+
+
+class Status(Word):
+    OPTIMAL = "optimal"
+    GUARANTEED = "guaranteed"
+    TIME_LIMIT = "time_limit"
+    CANCELLED = "cancelled"
+
+
+METHODS = tuple(method.value for method in Method)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +41,18 @@ class Solution:
     objective: float  # the plan's exact value per shopper
     upper_bound: float  # no plan that meets the rules is worth more
     guarantee: float  # objective / upper_bound, as achieved
-    status: str  # "optimal", "guaranteed", "time_limit" or "cancelled"
+    status: Status
     seconds: float
-    method: str
+    method: Method
     proved_by: str  # the step that gave the final bound
     outcome: Outcome
     steps: tuple[Progress, ...] = field(repr=False)
     _grid: Grid = field(repr=False)
+
+    @property
+    def problem(self) -> Problem:
+        """The problem that was solved."""
+        return self.outcome.problem
 
     @property
     def offered(self) -> pd.DataFrame:
@@ -64,10 +68,12 @@ class Solution:
         )
 
 
-def proof_in_words(status: str, guarantee: float) -> str:
-    if status == "optimal":
+def proof_in_words(status: Status, guarantee: float) -> str:
+    if status == Status.OPTIMAL:
         return "Proved best: no plan within the rules does better."
-    stopped = {"time_limit": "Time ran out. ", "cancelled": "Stopped early. "}.get(status, "")
+    stopped = {Status.TIME_LIMIT: "Time ran out. ", Status.CANCELLED: "Stopped early. "}.get(
+        status, ""
+    )
     # Rounded down, so that the words never claim more than the proof.
     return (
         f"{stopped}Proved to reach at least {math.floor(guarantee * 1e4) / 100:.2f}% of the best "
@@ -75,156 +81,19 @@ def proof_in_words(status: str, guarantee: float) -> str:
     )
 
 
-def solve(
-    problem: Problem,
-    guarantee: float | None = None,
-    method: str = "auto",
-    time_limit: float | None = 60,
-    *,
-    epsilon: float | None = None,
-    tolerance: float | None = None,
-    start: Range | None = None,
-    callback: Callable[[Progress], object] | None = None,
-    cancel: threading.Event | None = None,
-) -> Solution:
-    """Find a plan worth at least `guarantee` (default 0.99) of the best possible.
-
-    `epsilon` may stand in for it, as (1 - ε) / (1 + ε). `tolerance` is bisection's δ, which is
-    folded into the guarantee. `start` is a range to begin from. `callback` hears of each gain in
-    the plan or the bound. Setting `cancel`, like the time limit, returns the best plan so far.
-    """
-    require_problem(problem)
-    guarantee = wanted_guarantee(guarantee, epsilon)
-    if method not in METHODS:
-        raise InputError(f"There is no method {quoted(method)}. Use one of: {', '.join(METHODS)}.")
-    control = Control(
-        seconds_allowed(time_limit), cancel.is_set if cancel else lambda: False, callback
-    )
-    assembly = problem._assembly
-    first = assembly.today if start is None else to_plan(problem, start, lenient=True)
-    try:
-        result = _run(assembly.model, guarantee, method, tolerance, control, first)
-    except InfeasibleError:
-        raise conflict_error(problem, control) from None
-    outcome = Outcome(problem, result.plan)
-    bound = max(result.upper_bound, outcome.objective)
-    achieved = achieved_guarantee(outcome.objective, bound)
-    status = status_of(achieved, guarantee, control)
-    return Solution(
-        outcome.objective,
-        bound,
-        achieved,
-        status,
-        control.elapsed(),
-        method,
-        result.proved_by,
-        outcome,
-        result.steps,
-        result.grid,
-    )
-
-
-def status_of(achieved: float, wanted: float, control: Control) -> str:
-    if achieved >= 1 - OPTIMAL_GAP:
-        return "optimal"
-    if achieved >= wanted:
-        return "guaranteed"
-    return "cancelled" if control.cancelled() else "time_limit"
-
-
-def _run(
-    model: Model,
-    guarantee: float,
-    method: str,
-    tolerance: float | None,
-    control: Control,
-    start: Mask | None,
-) -> Result:
-    if tolerance is not None and method != "bisection":
-        raise InputError('tolerance applies to the method "bisection" only. Leave it out.')
-    if method == "auto":
-        return solve_auto(model, guarantee, control, start)
-    if method == "milp":
-        result = solve_milp(model, guarantee, control, start)
-    else:
-        if tolerance is not None and not (_is_number(tolerance) and 0 < tolerance < 1 - guarantee):
-            raise InputError(
-                f"tolerance must be above 0 and below 1 - guarantee ({1 - guarantee:.3g})."
-            )
-        result = solve_bisection(
-            model, guarantee, control, start, tolerance=tolerance or min(0.001, (1 - guarantee) / 4)
-        )
-    if (
-        achieved_guarantee(model.value(result.plan), result.upper_bound) >= guarantee
-        or control.remaining() < 0.1
-        or control.cancelled()
-    ):
-        return result
-    value = model.value(result.plan)
-    control.report(
-        method,
-        value,
-        result.upper_bound,
-        "SCIP's tolerances left a gap, so auto finishes the proof",
-    )
-    finished = solve_auto(model, guarantee, control, result.plan)
-    return replace(finished, upper_bound=min(finished.upper_bound, result.upper_bound))
-
-
-def find_conflict(problem: Problem, time_limit: float) -> InfeasibleError | None:
-    """The error that solving would raise, if the rules are shown to conflict in the time."""
-    control, model = Control(time_limit), problem._assembly.model
-    if model.is_feasible(np.zeros(model.n_offers, bool)) or not is_infeasible(model, control):
-        return None
-    return conflict_error(problem, control)
-
-
-def conflict_error(problem: Problem, control: Control) -> InfeasibleError:
-    book = problem._assembly.rules
-    numbers, minimal = minimal_conflict(problem._assembly.model, book.owner, control)
-    rules = [book.rules[number] for number in numbers]
-    named = "; ".join(f"{quoted(rule.label)} (row {rule.row})" for rule in rules[:20])
-    if len(rules) == 1:
-        message = f"No plan can meet the rule {named}. Loosen or remove it."
-    else:
-        remedy = (
-            "Loosen or remove one of them."
-            if minimal
-            else "Time ran out before the list could be narrowed."
-        )
-        message = f"No plan can meet these rules together: {named}. {remedy}"
-    return InfeasibleError(message, tuple(rule.label for rule in rules))
-
-
-def wanted_guarantee(guarantee: Any, epsilon: Any) -> float:
-    if guarantee is not None and epsilon is not None:
-        raise InputError("Give guarantee or epsilon, not both: each sets the other.")
-    if epsilon is not None:
-        if not (_is_number(epsilon) and 0 <= epsilon < 1):
-            raise InputError(f"epsilon must be from 0 to below 1, such as 0.005, not {epsilon}.")
-        return float((1 - epsilon) / (1 + epsilon))
-    if guarantee is not None and not (_is_number(guarantee) and 0 < guarantee <= 1):
-        raise InputError(f"guarantee must be above 0 and at most 1, such as 0.99, not {guarantee}.")
-    return DEFAULT_GUARANTEE if guarantee is None else float(guarantee)
-
-
-def seconds_allowed(time_limit: Any) -> float:
-    if time_limit is not None and not (_is_number(time_limit) and time_limit > 0):
-        raise InputError(f"time_limit must be a number of seconds above 0, not {time_limit}.")
-    return math.inf if time_limit is None else float(time_limit)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
-
-
 Plan = Solution | Outcome
-# Analyses compare plans that lie close together, so they ask for more than the usual 99%.
-GUARANTEE = 0.999
-SECONDS_EACH = 5.0
 
 
 def outcome_of(plan: Plan) -> Outcome:
     if not isinstance(plan, Solution | Outcome):
         raise InputError(f"Give what solve or evaluate returns, not {type(plan).__name__}.")
     return plan.outcome if isinstance(plan, Solution) else plan
+
+
+def valuation_of(plan: Plan) -> Valuation:
+    """The arrays behind a plan. They are for the project's own packages, and not public."""
+    return outcome_of(plan)._valuation
+
+
+def last_cells(solution: Solution) -> Grid:
+    return solution._grid

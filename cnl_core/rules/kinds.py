@@ -171,7 +171,7 @@ def read_rules(table: pd.DataFrame | None, findings: Findings) -> list[Rule]:
             rule.check()
             rules.append(rule)
         except RuleFault as fault:
-            findings.fault("rules", row, fault.column, str(fault))
+            findings.fault("bad_rule", "rules", row, fault.column, str(fault))
     return rules
 
 

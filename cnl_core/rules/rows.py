@@ -61,9 +61,9 @@ def build_rules(
                         f"the rules expand past the limit of {limits.RULE_TERMS:,} terms. Narrow "
                         "this one."
                     )
-                    raise refusal("rules", message, "where", rule.row)
+                    raise refusal("too_large", "rules", message, "where", rule.row)
         except RuleFault as fault:
-            findings.fault("rules", rule.row, fault.column, str(fault))
+            findings.fault("bad_rule", "rules", rule.row, fault.column, str(fault))
     if not offers.choosable.all():
         rows.append(_count(np.flatnonzero(~offers.choosable), high=0))
         owner.append(-1)

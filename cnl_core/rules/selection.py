@@ -90,6 +90,7 @@ class Selector:
             typed = values.text(cells.iat[product])
             problem = f"{quoted(typed)} is not a finite number" if typed else "it is blank"
             self.findings.fault(
+                "not_a_number",
                 "products",
                 cells.index[product],
                 column,

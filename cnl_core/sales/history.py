@@ -9,7 +9,7 @@ import pandas as pd
 
 from cnl_core.errors import InputError
 from cnl_core.io import parse_dates, values
-from cnl_core.notices import Findings, quoted
+from cnl_core.notices import Findings, Notice, quoted
 from cnl_core.tables import Source, clean, read_tables, reject_repeats, renamed
 
 MARKET_KEYS = ("market", "store", "period", "segment")
@@ -18,7 +18,7 @@ MARKET_KEYS = ("market", "store", "period", "segment")
 class History:
     """Made by `load_history`."""
 
-    def __init__(self, table: pd.DataFrame, notices: tuple[str, ...]) -> None:
+    def __init__(self, table: pd.DataFrame, notices: tuple[Notice, ...]) -> None:
         self._table, self._notices = table, notices
 
     @property
@@ -26,12 +26,17 @@ class History:
         return self._table.reset_index(drop=True)
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def notices(self) -> tuple[Notice, ...]:
         return self._notices
 
-    @property
-    def _keys(self) -> list[str]:
-        return [key for key in MARKET_KEYS if key in self._table]
+
+def numbered_rows(history: History) -> pd.DataFrame:
+    """The history's table, indexed by its rows in the file."""
+    return history._table
+
+
+def market_keys(table: pd.DataFrame) -> list[str]:
+    return [key for key in MARKET_KEYS if key in table]
 
 
 def read_table(
@@ -48,7 +53,7 @@ def read_table(
         else read_tables(source, findings, encoding, main=name)[name]
     )
     if raw.empty:
-        findings.fault(name, None, None, "there are no rows. Add some under the header.")
+        findings.fault("no_rows", name, None, None, "there are no rows. Add some under the header.")
         findings.check()
     return clean(name, renamed(name, raw, columns), findings)
 
@@ -69,21 +74,31 @@ def load_history(
     table = read_table("history", source, findings, columns, encoding)
     if not {"market", "store", "period"} & set(table.columns):
         findings.fault(
-            "history", None, "market", "this column is missing. Add it, or store and week columns."
+            "missing_column",
+            "history",
+            None,
+            "market",
+            "this column is missing. Add it, or store and week columns.",
         )
     if not {"product", "units", "price"} <= set(table.columns):
         findings.check()
     if "period" in table:
         table["period"] = _periods(table["period"], day_first, findings)
-    keys = [key for key in MARKET_KEYS if key in table]
+    keys = market_keys(table)
     reject_repeats("history", table[["product", *keys]], findings, "this product in this market")
     if "available" in table:
         for row in table.index[~table["available"] & (table["units"] > 0)]:
             findings.fault(
-                "history", row, "available", "the product sold, so it was available. Write yes."
+                "sold_while_unavailable",
+                "history",
+                row,
+                "available",
+                "the product sold, so it was available. Write yes.",
             )
     for row in table.index[table["price"].isna() & (table["units"] > 0)]:
-        findings.fault("history", row, "price", "a product that sold needs its price. Fill it in.")
+        findings.fault(
+            "blank", "history", row, "price", "a product that sold needs its price. Fill it in."
+        )
     if "traffic" in table and keys:
         _check_traffic(table, keys, findings)
     findings.check()
@@ -98,17 +113,22 @@ def _periods(cells: pd.Series, day_first: bool | None, findings: Findings) -> pd
     try:
         dates = parse_dates(spellings, day_first)
     except InputError as error:
-        findings.fault("history", None, "period", str(error))
+        findings.fault("unclear_dates", "history", None, "period", str(error))
         return cells
     if 2 * sum(date is not None for date in dates.values()) < len(dates):
         findings.notice(
-            "history: the periods are not dates, so they are taken to be in the file's order."
+            "periods_in_file_order",
+            "history: the periods are not dates, so they are taken to be in the file's order.",
         )
         return cells
     parsed = cells.map(dates)
     for row, cell in cells[parsed.isna() & (cells != "")].items():
         findings.fault(
-            "history", row, "period", f"{quoted(cell)} is not a date. Write it like 2026-02-01."
+            "not_a_date",
+            "history",
+            row,
+            "period",
+            f"{quoted(cell)} is not a date. Write it like 2026-02-01.",
         )
     return parsed.fillna(cells)
 
@@ -130,6 +150,7 @@ def _check_traffic(table: pd.DataFrame, keys: list[str], findings: Findings) -> 
     first = ~table.duplicated(keys)
     for row in table.index[table["traffic"].notna() & (table["traffic"] != traffic)]:
         findings.fault(
+            "traffic_differs",
             "history",
             row,
             "traffic",
@@ -137,6 +158,7 @@ def _check_traffic(table: pd.DataFrame, keys: list[str], findings: Findings) -> 
         )
     for row in table.index[first & traffic.isna()]:
         findings.fault(
+            "blank",
             "history",
             row,
             "traffic",
@@ -147,4 +169,4 @@ def _check_traffic(table: pd.DataFrame, keys: list[str], findings: Findings) -> 
             f"{values.text(np.round(sold[row], 6))} units were sold to fewer shoppers. Give all "
             "the market's shoppers, or remove the column."
         )
-        findings.fault("history", row, "traffic", message)
+        findings.fault("traffic_below_sales", "history", row, "traffic", message)

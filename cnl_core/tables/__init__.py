@@ -3,11 +3,12 @@
 from cnl_core.tables.cleaning import clean
 from cnl_core.tables.names import Names, has_values, numbers_or, reject_repeats
 from cnl_core.tables.reading import Source, is_table_file, read_file, read_tables, renamed
-from cnl_core.tables.schema import COLUMNS, FORMAT_VERSION, OTHER_TABLES, TABLES, match_headings
+from cnl_core.tables.schema import COLUMNS, OTHER_TABLES, TABLES, match_headings
 from cnl_core.tables.settings import (
     DEFAULT_DISSIMILARITY,
     DEFAULT_ELASTICITY,
     DEFAULT_NO_PURCHASE_SHARE,
+    FIRST_FORMAT,
     OBJECTIVES,
     Settings,
     read_settings,
@@ -19,7 +20,7 @@ __all__ = [
     "DEFAULT_DISSIMILARITY",
     "DEFAULT_ELASTICITY",
     "DEFAULT_NO_PURCHASE_SHARE",
-    "FORMAT_VERSION",
+    "FIRST_FORMAT",
     "Names",
     "OBJECTIVES",
     "OTHER_TABLES",

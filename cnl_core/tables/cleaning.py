@@ -30,7 +30,9 @@ def clean(table: str, raw: Any, findings: Findings) -> pd.DataFrame:
     if len(frame) > _MOST_ROWS.get(table, limits.ROWS):
         most = _MOST_ROWS.get(table, limits.ROWS)
         raise refusal(
-            table, f"it has {len(frame):,} rows, and the limit is {most:,}. Split the problem."
+            "too_large",
+            table,
+            f"it has {len(frame):,} rows, and the limit is {most:,}. Split the problem.",
         )
     headings = match_headings(table, frame.columns)
     is_matrix = table == "memberships" and "nest" not in headings and len(frame.columns) > 1
@@ -44,6 +46,7 @@ def clean(table: str, raw: Any, findings: Findings) -> pd.DataFrame:
             )
             found = listed(map(quoted, frame.columns), 12) or "none"
             findings.fault(
+                "missing_column",
                 table,
                 None,
                 column.name,
@@ -55,15 +58,24 @@ def clean(table: str, raw: Any, findings: Findings) -> pd.DataFrame:
         if heading not in known:
             if values.key(heading) in headings:
                 findings.fault(
-                    table, None, heading, "two columns have this name. Rename or remove one."
+                    "duplicate_heading",
+                    table,
+                    None,
+                    heading,
+                    "two columns have this name. Rename or remove one.",
                 )
             elif table not in ("products", *OTHER_TABLES):
-                findings.notice(f"{table}: the column {quoted(heading)} is kept but not used.")
+                findings.notice(
+                    "unused_column", f"{table}: the column {quoted(heading)} is kept but not used."
+                )
             result[heading] = cells.free(heading)
         else:
             column = known[heading]
             if values.key(heading) != column.name:
-                findings.notice(f"{table}: the column {quoted(heading)} was read as {column.name}.")
+                findings.notice(
+                    "column_read_as",
+                    f"{table}: the column {quoted(heading)} was read as {column.name}.",
+                )
             result[column.name] = cells.typed(heading, column)
     return pd.DataFrame(result, index=frame.index)
 
@@ -72,10 +84,13 @@ def _with_row_numbers(table: str, raw: Any) -> pd.DataFrame:
     try:
         frame = raw if isinstance(raw, pd.DataFrame) else pd.DataFrame(raw)
     except (TypeError, ValueError):
-        raise refusal(table, "this is not a table. Give a DataFrame, or a list of rows.") from None
+        raise refusal(
+            "not_a_table", table, "this is not a table. Give a DataFrame, or a list of rows."
+        ) from None
     frame = frame.set_axis([values.text(heading) for heading in frame.columns], axis=1)
     if frame.columns.has_duplicates:
         raise refusal(
+            "duplicate_heading",
             table,
             "two columns have this name. Rename one.",
             frame.columns[frame.columns.duplicated()][0],
@@ -117,7 +132,9 @@ class _Cells:
                     self.frame[heading].to_numpy(object), use_na_sentinel=False
                 )
             except TypeError:
-                raise refusal(self.table, "each cell must hold one value.", heading) from None
+                raise refusal(
+                    "not_a_table", self.table, "each cell must hold one value.", heading
+                ) from None
             self._distinct[heading] = codes, cells.tolist()
         return self._distinct[heading]
 
@@ -133,12 +150,12 @@ class _Cells:
         codes, cells = self.distinct(heading)
         return np.array([values.text(cell) for cell in cells], object)[codes]
 
-    def reject(self, heading: str, wrong: Any, message: str) -> None:
+    def reject(self, code: str, heading: str, wrong: Any, message: str) -> None:
         """`message` may hold {} for the cell."""
         for position in np.flatnonzero(wrong):
             cell = quoted(values.text(self.frame[heading].iat[position]))
             self.findings.fault(
-                self.table, self.frame.index[position], heading, message.replace("{}", cell)
+                code, self.table, self.frame.index[position], heading, message.replace("{}", cell)
             )
 
     def typed(self, heading: str, column: Column) -> Any:
@@ -147,14 +164,20 @@ class _Cells:
         texts = self.texts(heading)
         if column.filled:
             self.reject(
-                heading, texts == "", f"it is blank. Fill in the {column.name}, or remove the row."
+                "blank",
+                heading,
+                texts == "",
+                f"it is blank. Fill in the {column.name}, or remove the row.",
             )
         if column.kind == "text":
             return pd.array(texts, dtype="str")
         codes, cells = self.distinct(heading)
         flags = np.array([values.flag(cell) for cell in cells], object)[codes]
         self.reject(
-            heading, pd.isna(flags) & (texts != ""), "{} is neither yes nor no. Write yes or no."
+            "not_yes_or_no",
+            heading,
+            pd.isna(flags) & (texts != ""),
+            "{} is neither yes nor no. Write yes or no.",
         )
         return flags.astype(bool)
 
@@ -178,10 +201,14 @@ class _Cells:
         numbers, blank = self.numbers(heading)
         if column.filled:
             self.reject(
-                heading, blank, f"it is blank. Fill in the {column.name}, or remove the row."
+                "blank",
+                heading,
+                blank,
+                f"it is blank. Fill in the {column.name}, or remove the row.",
             )
         huge = np.abs(numbers) > limits.MAGNITUDE
         self.reject(
+            "out_of_range",
             heading,
             huge,
             f"{{}} is infinite or too large. Give a number below {limits.MAGNITUDE:g}.",
@@ -193,8 +220,13 @@ class _Cells:
         )
         outside = ~huge & ((numbers < column.least) | (numbers > column.most))
         negative = outside & (numbers < 0) & (column.least >= 0)
-        self.reject(heading, negative, f"{{}} is negative. Give a number {allowed}.")
-        self.reject(heading, outside & ~negative, f"{{}} is out of range. Give a number {allowed}.")
+        self.reject("negative", heading, negative, f"{{}} is negative. Give a number {allowed}.")
+        self.reject(
+            "out_of_range",
+            heading,
+            outside & ~negative,
+            f"{{}} is out of range. Give a number {allowed}.",
+        )
         return numbers
 
     def numbers(self, heading: str) -> tuple[Floats, Any]:
@@ -208,7 +240,9 @@ class _Cells:
             [values.text(cell).casefold() in ("", *values.NO_VALUE) for cell in cells], bool
         )
         unread = np.array([not cell for cell in found], bool) & ~blank
-        self.reject(heading, unread[codes], "{} is not a number. Write it like 12.50.")
+        self.reject(
+            "not_a_number", heading, unread[codes], "{} is not a number. Write it like 12.50."
+        )
         unclear = np.array([len(set(cell.values())) > 1 for cell in found], bool)
         mark = self._decimal_mark(heading, cells[unclear.argmax()]) if unclear.any() else "."
         if mark is None:
@@ -217,7 +251,7 @@ class _Cells:
                 "settles it. "
                 "Remove the separator, or add a zero to the decimals."
             )
-            self.reject(heading, unclear[codes], message)
+            self.reject("unclear_number", heading, unclear[codes], message)
         numbers = [cell.get(mark or ".", next(iter(cell.values()), np.nan)) for cell in found]
         return np.array(numbers, float)[codes], blank[codes]
 
@@ -235,7 +269,8 @@ class _Cells:
         separator = self.frame.attrs.get("separator", ",")
         if not marks and "," in example and separator == "," and "separator" in self.frame.attrs:
             self.findings.notice(
-                f"{self.table}: the comma in {quoted(example)} was read as a thousands separator."
+                "thousands_separator",
+                f"{self.table}: the comma in {quoted(example)} was read as a thousands separator.",
             )
             return "."
         if not marks and "." in example and separator != ";":

@@ -45,13 +45,15 @@ def to_table(table: str, rows: Rows, findings: Findings) -> pd.DataFrame:
         header.pop()
     if len(header) > limits.COLUMNS or len(header) * len(body) > limits.CELLS:
         raise refusal(
+            "too_large",
             table,
             f"the limit is {limits.COLUMNS:,} columns and {limits.CELLS:,} cells. Remove unused "
             "columns.",
         )
     if start:
         findings.notice(
-            f"{table}: the header is in row {header_row}. The rows above it were left out."
+            "rows_above_header",
+            f"{table}: the header is in row {header_row}. The rows above it were left out.",
         )
     width = len(header)
     for number, row in body:
@@ -60,18 +62,20 @@ def to_table(table: str, rows: Rows, findings: Findings) -> pd.DataFrame:
                 f"this row has more cells than the header's {width}. Name every column, and put "
                 "quotes around any cell that holds the separator."
             )
-            findings.fault(table, number, None, message)
+            findings.fault("extra_cells", table, number, None, message)
     cells = [row if len(row) == width else (*row, *[None] * width)[:width] for _, row in body]
     index = pd.Index([number for number, _ in body], name=ROW_INDEX, dtype=int)
     frame = pd.DataFrame(cells, index=index, columns=range(width), dtype=object)
     if len(frame) > 1 and _is_total(frame):
-        findings.notice(f"{table}: row {frame.index[-1]} holds totals and was left out.")
+        findings.notice(
+            "totals_left_out", f"{table}: row {frame.index[-1]} holds totals and was left out."
+        )
         frame = frame.iloc[:-1]
     named = [k for k in range(width) if header[k] or any(map(_is_filled, frame[k]))]
     frame = frame[named].set_axis([header[k] or f"column {k + 1}" for k in named], axis=1)
     for heading in frame.columns[frame.columns.duplicated()].unique():
         message = f"{quoted(heading)} heads more than one column. Rename or remove one."
-        findings.fault(table, header_row, heading, message)
+        findings.fault("duplicate_heading", table, header_row, heading, message)
     return frame.loc[:, ~frame.columns.duplicated()]
 
 

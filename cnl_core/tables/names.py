@@ -42,7 +42,9 @@ class Names:
         codes, distinct = pd.factorize(column)
         found = np.array([self.find(name) for name in distinct.tolist()], np.intp)[codes]
         for row, name in column[(found < 0) & (column != "").to_numpy()].items():
-            findings.fault(table, row, str(column.name), self.unknown(name, findings))
+            findings.fault(
+                "unknown_name", table, row, str(column.name), self.unknown(name, findings)
+            )
         return found
 
 
@@ -58,7 +60,7 @@ def reject_repeats(
                 f"{what or quoted(key[0])} is a duplicate of row {first[tuple(key)]}. Remove or "
                 "rename one."
             )
-            findings.fault(table, row, str(keys.columns[0]), message)
+            findings.fault("duplicate", table, row, str(keys.columns[0]), message)
         first.setdefault(tuple(key), row)
 
 

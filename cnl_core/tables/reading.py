@@ -39,6 +39,7 @@ def read_tables(
         table = next((table for table in wanted if key(stem) in (table, table[:-1])), None)
         if table in chosen:
             raise refusal(
+                "duplicate_table",
                 name,
                 f"{quoted(chosen[table])} and {quoted(part)} are both the {table} table. Remove "
                 "one.",
@@ -50,11 +51,15 @@ def read_tables(
         if len(others) != 1:
             found = f"It holds {listed(parts)}. " if parts else ""
             raise refusal(
-                name, f"there is no {main} table. {found}Name a CSV file or a sheet {quoted(main)}."
+                "missing_table",
+                name,
+                f"there is no {main} table. {found}Name a CSV file or a sheet {quoted(main)}.",
             )
         chosen[main] = others.pop()
     if others and main == "products":
-        findings.notice(f"Not part of the problem, so not read: {listed(others)}.")
+        findings.notice(
+            "parts_not_read", f"Not part of the problem, so not read: {listed(others)}."
+        )
     return {table: parts[part](table) for table, part in chosen.items()}
 
 
@@ -66,6 +71,7 @@ def renamed(table: str, frame: pd.DataFrame, columns: Mapping[str, str] | None) 
     for heading in columns:
         if key(heading) not in headings:
             raise refusal(
+                "missing_column",
                 table,
                 f"there is no column {quoted(heading)}. The columns are "
                 f"{listed(frame.columns, 20)}.",
@@ -95,7 +101,9 @@ def _parts(
         raise InputError(f"Give a path, bytes or an open file, not {type(source).__name__}.")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise refusal(
-            name, "this is an old (.xls) or password-protected workbook. Save it as a plain .xlsx."
+            "unsupported_format",
+            name,
+            "this is an old (.xls) or password-protected workbook. Save it as a plain .xlsx.",
         )
     if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return name, {"the file": csv_part(lambda: data)}
@@ -103,6 +111,7 @@ def _parts(
     archive = _unzipping(name, lambda: zipfile.ZipFile(io.BytesIO(data)))
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
         raise refusal(
+            "too_large",
             name,
             f"it unpacks to more than the limit of {limits.UNPACKED_BYTES // 10**6} MB. Split it.",
         )
@@ -132,7 +141,7 @@ def _unzipping(name: str, step: Callable[[], _T]) -> _T:
         return step()
     except Exception as error:  # each compression method has errors of its own
         raise refusal(
-            name, "this zip or workbook is damaged or has a password. Save it again."
+            "damaged", name, "this zip or workbook is damaged or has a password. Save it again."
         ) from error
 
 
@@ -147,13 +156,17 @@ def read_file(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(limits.FILE_BYTES)
     except OSError as error:
-        raise refusal(str(path), f"it cannot be read ({error.strerror}). Check the path.") from None
+        raise refusal(
+            "unreadable", str(path), f"it cannot be read ({error.strerror}). Check the path."
+        ) from None
 
 
 def _check_size(name: str, size: int) -> None:
     if size > limits.FILE_BYTES:
         raise refusal(
-            name, f"it is larger than the limit of {limits.FILE_BYTES // 10**6} MB. Split it."
+            "too_large",
+            name,
+            f"it is larger than the limit of {limits.FILE_BYTES // 10**6} MB. Split it.",
         )
 
 

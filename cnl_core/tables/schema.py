@@ -11,8 +11,6 @@ from typing import Literal
 from cnl_core import limits
 from cnl_core.io import key
 
-FORMAT_VERSION = 1
-
 
 @dataclass(frozen=True)
 class Column:

@@ -13,8 +13,9 @@ from cnl_core import limits
 from cnl_core.io import values
 from cnl_core.notices import Findings, quoted, refusal
 from cnl_core.tables.names import reject_repeats
-from cnl_core.tables.schema import FORMAT_VERSION
 
+# Format 2 gives the product columns `name` and `availability` a meaning. Unstated, it is 1.
+FIRST_FORMAT, LATEST_FORMAT = 1, 2
 OBJECTIVES = ("revenue", "profit", "units")
 DEFAULT_DISSIMILARITY = 0.5
 DEFAULT_NO_PURCHASE_SHARE = 0.3
@@ -25,7 +26,7 @@ DEFAULT_ELASTICITY = -2.0
 class Settings:
     """None stands for "not given", where the default depends on the rest or deserves a notice."""
 
-    format_version: float = FORMAT_VERSION
+    format_version: float = FIRST_FORMAT
     convention: str | None = None
     no_purchase_weight: float | None = None
     no_purchase_share: float | None = None
@@ -103,6 +104,7 @@ def read_settings(table: pd.DataFrame | None, findings: Findings) -> Settings:
         if name not in _PARSERS:
             hint = findings.nearest(name, _PARSERS)
             findings.fault(
+                "unknown_setting",
                 "settings",
                 row,
                 "setting",
@@ -113,12 +115,16 @@ def read_settings(table: pd.DataFrame | None, findings: Findings) -> Settings:
                 given[name] = _PARSERS[name](typed)
             except ValueError as remedy:
                 findings.fault(
-                    "settings", row, "value", f"{name} cannot be {quoted(typed)}. {remedy}"
+                    "bad_setting",
+                    "settings",
+                    row,
+                    "value",
+                    f"{name} cannot be {quoted(typed)}. {remedy}",
                 )
-        if given.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
+        if given.get("format_version", FIRST_FORMAT) not in range(FIRST_FORMAT, LATEST_FORMAT + 1):
             message = (
-                f"format_version {typed} is not one that this release reads ({FORMAT_VERSION}). "
-                "Upgrade the planner."
+                f"format_version {typed} is not one that this release reads (up to "
+                f"{LATEST_FORMAT}). Upgrade the planner."
             )
-            raise refusal("settings", message, "value", row)
+            raise refusal("later_release", "settings", message, "value", row)
     return Settings(**given)

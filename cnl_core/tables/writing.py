@@ -29,7 +29,9 @@ def write_tables(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
     suffix = path.suffix.casefold()
     if suffix in (".csv", ".xls"):
         raise refusal(
-            str(path), "a problem is several tables. Save it as a folder, a .zip or an .xlsx."
+            "unsupported_format",
+            str(path),
+            "a problem is several tables. Save it as a folder, a .zip or an .xlsx.",
         )
     if suffix in (".zip", ".xlsx"):
         write_file(path, write_zip(tables) if suffix == ".zip" else write_workbook(tables))
@@ -53,5 +55,7 @@ def write_file(path: Path, data: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise refusal(
-            str(path), f"it cannot be written ({error.strerror}). Choose another place."
+            "unwritable",
+            str(path),
+            f"it cannot be written ({error.strerror}). Choose another place.",
         ) from None

@@ -61,7 +61,7 @@ def test_assumptions_are_told(sheet):
 
 def test_a_later_format_is_refused(sheet):
     with pytest.raises(cnl.InputError, match="Upgrade"):
-        cnl.Problem(sheet, settings={"format_version": 2})
+        cnl.Problem(sheet, settings={"format_version": 3})
 
 
 def test_profit_needs_costs(sheet):

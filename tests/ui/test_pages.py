@@ -5,6 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 import cnl_core as cnl
 from cnl_core.datasets.samples import SAMPLES, project_root, sample_path
+from cnl_core.problem.definition import assembly_of
 from cnl_core.rules.kinds import KINDS
 from cnl_ui.shell import PAGES
 from cnl_ui.store import Store, default_path
@@ -82,7 +83,7 @@ def test_assumptions_change_what_they_imply_and_mark_the_plan_stale(open_app, fa
     before = app.switch_page("pages/demand.py").run().info[0].value
     assert healthy(find(app.slider, "How readily").set_value(80).run()).info[0].value != before
     healthy(app.multiselect[0].unselect("colour").select("price").run())
-    assert workspace.problem._assembly.nesting.attributes == ("gender", "fabric", "price")
+    assert assembly_of(workspace.problem).nesting.attributes == ("gender", "fabric", "price")
     assert "stale" in app.switch_page("pages/plan.py").run().warning[0].value
 
 
@@ -109,7 +110,7 @@ def test_every_what_if_slider(open_app):
     press(app, "Save as a scenario")
     assert len(workspace.scenarios()["All six"].offered) <= 9
     press(app.switch_page("pages/scenarios.py").run(), "Open its inputs")
-    assert workspace.problem == workspace.scenarios()["All six"].outcome._problem
+    assert workspace.problem == workspace.scenarios()["All six"].problem
 
 
 def test_every_kind_of_rule_can_be_added(open_app, sheet):

@@ -1,0 +1,64 @@
+"""A plan as arrays: who chooses each offer, and how much of each rule is used."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cnl_core.arrays import Floats, Mask
+from cnl_core.problem.assembly import Assembly
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    assembly: Assembly
+    plan: Mask  # by offer
+
+    @cached_property
+    def by_segment(self) -> Floats:
+        """(segments, offers): the chance that a shopper chooses each offer."""
+        return self.assembly.model.probabilities(self.plan)
+
+    @cached_property
+    def chosen(self) -> Floats:
+        return self.assembly.model.share @ self.by_segment
+
+    @cached_property
+    def rule_use(self) -> pd.DataFrame:
+        book, plan = self.assembly.rules, self.plan
+        met, totals = self.assembly.model.rules_met(plan), book.matrix @ plan.astype(float)
+        lines: dict[tuple[int, str], dict[str, Any]] = {}
+        for number, row, total, is_met in zip(
+            book.owner.tolist(), book.rows, totals, met, strict=True
+        ):
+            if number < 0:
+                continue
+            rule = book.rules[number]
+            group = row.group if rule.has_limit else ""
+            label = f"{rule.label}: {group}" if group else rule.label
+            line = lines.setdefault((number, group), {"number": number, "rule": label, "met": True})
+            line["met"] &= bool(is_met)
+            if rule.has_limit:
+                used = total + row.start
+                if row.whole is not None:
+                    whole = row.whole[plan].sum()
+                    used = (
+                        total / whole + (rule.min if row.low == 0 else rule.max)
+                        if whole
+                        else np.nan
+                    )
+                slack = min(used - rule.min, rule.max - used)
+                line |= {
+                    "used": used,
+                    "min": rule.min,
+                    "max": rule.max,
+                    "slack": max(slack, 0.0) if line["met"] else slack,
+                }
+        table = pd.DataFrame(
+            list(lines.values()), columns=["number", "rule", "used", "min", "max", "slack", "met"]
+        )
+        return table.replace([np.inf, -np.inf], np.nan)
