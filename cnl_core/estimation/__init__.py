@@ -1,8 +1,8 @@
 """Fitting demand to a sales history."""
 
 from cnl_core.estimation.convex_start import MOST_ROWS, convex_start
+from cnl_core.estimation.features import default_features
 from cnl_core.estimation.fitting import MODELS, Comparison, Fit, compare_models, fit
-from cnl_core.estimation.panel import default_features
 
 __all__ = [
     "Comparison",

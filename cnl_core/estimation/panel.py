@@ -12,14 +12,14 @@ from cnl_core import limits
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.catalogue import ALL_SHOPPERS
 from cnl_core.errors import InputError
+from cnl_core.estimation.features import OWN_COLUMNS, default_features
 from cnl_core.io import values
 from cnl_core.notices import Findings, listed, quoted, refusal
 from cnl_core.sales import History, market_keys, numbered_rows, periods_in_order
-from cnl_core.tables import OTHER_TABLES, Names
+from cnl_core.tables import Names
 
 MOST_CELLS = 10_000_000
 MOST_PRODUCTS = 5_000
-_OWN_COLUMNS = {column.name for column in OTHER_TABLES["history"]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,23 +56,6 @@ class Panel:
         return (self.features * self.available).sum(axis=2) / np.maximum(
             self.available.sum(axis=1), 1
         )
-
-
-def default_features(table: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """The features to use unless told, among all the columns that change over a product's markets.
-
-    Takings and the like are made of the units, and would only explain them by themselves.
-    """
-
-    def usable(column: str) -> bool:
-        cells = table[column]
-        numeric = cells.dtype.kind == "f" or all(
-            values.flag(cell) is not None or not cell for cell in cells.unique()
-        )
-        return numeric and bool((cells.groupby(table["product"]).nunique() > 1).any())
-
-    found = [column for column in table.columns if column not in _OWN_COLUMNS and usable(column)]
-    return [name for name in found if not _follows_units(table, name)], found
 
 
 def build_panel(
@@ -190,7 +173,7 @@ def _features(table: pd.DataFrame, wanted: Sequence[str] | None, findings: Findi
             )
     known = Names(
         "history column",
-        [name for name in table.columns if name not in _OWN_COLUMNS or name == "price"],
+        [name for name in table.columns if name not in OWN_COLUMNS or name == "price"],
     )
     for name in wanted:
         if known.find(name) < 0:
@@ -200,15 +183,6 @@ def _features(table: pd.DataFrame, wanted: Sequence[str] | None, findings: Findi
             ["price", *(known.names[known.find(name)] for name in wanted if known.find(name) >= 0)]
         )
     )
-
-
-def _follows_units(table: pd.DataFrame, name: str) -> bool:
-    cells, units = table[name], table["units"]
-    if cells.dtype.kind != "f":
-        return False
-    each = (cells / table["price"] / units).dropna()
-    is_takings = len(each) > 0 and bool(((each - 1).abs() < 0.02).mean() > 0.9)
-    return is_takings or bool((units == 0).any() and ((cells.fillna(0) == 0) == (units == 0)).all())
 
 
 def _numbers(table: pd.DataFrame, name: str, findings: Findings) -> Floats:
