@@ -1,6 +1,7 @@
 """Grids to checked tables and back: schema, headings and settings."""
 
 from cnl_core.tables.cleaning import clean
+from cnl_core.tables.layout import ROW_INDEX
 from cnl_core.tables.names import Names, has_values, numbers_or, reject_repeats
 from cnl_core.tables.reading import Source, is_table_file, read_file, read_tables, renamed
 from cnl_core.tables.schema import COLUMNS, OTHER_TABLES, TABLES, match_headings
@@ -13,6 +14,7 @@ from cnl_core.tables.settings import (
     Settings,
     read_settings,
 )
+from cnl_core.tables.sheets import LeftOut, Sheet, holds_a_problem, read_sheet
 from cnl_core.tables.writing import write_file, write_tables, write_zip
 
 __all__ = [
@@ -21,19 +23,24 @@ __all__ = [
     "DEFAULT_ELASTICITY",
     "DEFAULT_NO_PURCHASE_SHARE",
     "FIRST_FORMAT",
+    "LeftOut",
     "Names",
     "OBJECTIVES",
     "OTHER_TABLES",
+    "ROW_INDEX",
     "Settings",
+    "Sheet",
     "Source",
     "TABLES",
     "clean",
     "has_values",
+    "holds_a_problem",
     "is_table_file",
     "match_headings",
     "numbers_or",
     "read_file",
     "read_settings",
+    "read_sheet",
     "read_tables",
     "reject_repeats",
     "renamed",

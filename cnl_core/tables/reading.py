@@ -94,6 +94,8 @@ def _parts(
         data = read_file(Path(name))
     elif isinstance(source, bytes) or hasattr(source, "read"):
         name = str(getattr(source, "name", "the file"))
+        if not isinstance(source, bytes) and getattr(source, "seekable", bool)():
+            source.seek(0)
         data = source if isinstance(source, bytes) else source.read(limits.FILE_BYTES + 1)
         data = data.encode() if isinstance(data, str) else data
         _check_size(name, len(data))
