@@ -10,9 +10,10 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.problem import assembly_of
-from cnl_ui import text, widgets
-from cnl_ui.store import Store, StoreError, default_path
-from cnl_ui.workspace import Workspace
+from cnl_ui import text
+from cnl_ui.components import widgets
+from cnl_ui.state.store import Store, StoreError, default_path
+from cnl_ui.state.workspace import Workspace
 
 # A page's file name is its address, which links depend on.
 PAGES = {

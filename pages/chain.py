@@ -8,7 +8,8 @@ import cnl_core as cnl
 from cnl_core.chain import read_stores
 from cnl_core.problem import proof_in_words
 from cnl_core.solver import OPTIMAL_GAP
-from cnl_ui import shell, upload, widgets
+from cnl_ui import shell
+from cnl_ui.components import upload, widgets
 from cnl_ui.figures import plan as figures
 from cnl_ui.text import Units
 

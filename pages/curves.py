@@ -6,10 +6,11 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.problem import assembly_of, cap_on
-from cnl_ui import shell, widgets
+from cnl_ui import shell
+from cnl_ui.components import widgets
+from cnl_ui.components.sliders import capped_amounts
 from cnl_ui.figures import curves as figures
 from cnl_ui.text import Units
-from cnl_ui.what_if_sliders import capped_amounts
 
 workspace = shell.page(
     "Curves", "What more range or more space is worth, with all your other rules in force."

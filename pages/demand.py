@@ -3,8 +3,10 @@
 import streamlit as st
 
 from cnl_core.problem import assembly_of
-from cnl_ui import demand_forms, shell, widgets
+from cnl_ui import shell
+from cnl_ui.components import widgets
 from cnl_ui.text import Units
+from cnl_ui.views import demand as demand_forms
 
 workspace = shell.page(
     "Demand", "How shoppers choose, and what they do when their first choice is missing."

@@ -7,8 +7,10 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.estimation import MODELS
 from cnl_core.sales import numbered_rows
-from cnl_ui import history_forms, shell, text, upload, widgets
+from cnl_ui import shell, text
+from cnl_ui.components import upload, widgets
 from cnl_ui.figures import curves as figures
+from cnl_ui.views import history as history_forms
 
 NAMES = dict(
     zip(MODELS, ("Multinomial (no nests)", "Nested (one nest each)", "Cross-nested"), strict=True)

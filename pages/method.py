@@ -5,7 +5,8 @@ import streamlit as st
 
 from cnl_core.export import approximate_nest
 from cnl_core.problem import assembly_of
-from cnl_ui import shell, solving, widgets
+from cnl_ui import shell
+from cnl_ui.components import solving, widgets
 from cnl_ui.figures import solver as figures
 from cnl_ui.text import Units
 

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from cnl_core.problem import assembly_of, with_nests
-from cnl_ui import editor, shell, widgets
+from cnl_ui import shell
+from cnl_ui.components import editor, widgets
 from cnl_ui.figures import graph
 
 workspace = shell.page(

@@ -4,9 +4,11 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.problem import assembly_of
-from cnl_ui import results, shell, solving, text, widgets
+from cnl_ui import shell, text
+from cnl_ui.components import solving, widgets
 from cnl_ui.figures import plan as figures
 from cnl_ui.text import Units
+from cnl_ui.views import plan as results
 
 workspace = shell.page("Plan")
 with st.container(horizontal=True, vertical_alignment="center"):

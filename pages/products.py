@@ -4,7 +4,10 @@ import streamlit as st
 
 from cnl_core.io import write_csv, write_workbook
 from cnl_core.tables import write_zip
-from cnl_ui import editor, results, shell, table_edits, upload, widgets
+from cnl_ui import shell
+from cnl_ui.components import editor, upload, widgets
+from cnl_ui.state import table_edits
+from cnl_ui.views import plan as results
 
 workspace = shell.page(
     "Products",

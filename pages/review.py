@@ -5,7 +5,8 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.problem import assembly_of
-from cnl_ui import editor, shell, solving, text, widgets
+from cnl_ui import shell, text
+from cnl_ui.components import editor, solving, widgets
 from cnl_ui.figures import plan as figures
 from cnl_ui.text import Units
 

@@ -8,7 +8,9 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.problem import assembly_of, find_conflict
 from cnl_core.rules import KINDS
-from cnl_ui import editor, rule_form, shell, solving, table_edits, text, widgets
+from cnl_ui import shell, text
+from cnl_ui.components import editor, rule_form, solving, widgets
+from cnl_ui.state import table_edits
 from cnl_ui.text import Units
 
 workspace = shell.page("Rules")

@@ -4,7 +4,8 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import side_by_side
-from cnl_ui import shell, widgets
+from cnl_ui import shell
+from cnl_ui.components import widgets
 from cnl_ui.figures import plan as figures
 from cnl_ui.text import Units
 

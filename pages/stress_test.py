@@ -8,7 +8,8 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.export import differences
 from cnl_core.problem import default_bands
-from cnl_ui import shell, solving, widgets
+from cnl_ui import shell
+from cnl_ui.components import solving, widgets
 from cnl_ui.text import Units
 
 workspace = shell.page(

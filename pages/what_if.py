@@ -5,7 +5,9 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.export import differences
 from cnl_core.problem import assembly_of, proof_in_words
-from cnl_ui import shell, text, what_if_sliders, widgets
+from cnl_ui import shell, text
+from cnl_ui.components import sliders as what_if_sliders
+from cnl_ui.components import widgets
 from cnl_ui.text import Units
 
 SECONDS = 4

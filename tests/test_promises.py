@@ -9,8 +9,8 @@ import pytest
 import cnl_core as cnl
 from cnl_core.cli import main
 from cnl_ui.shell import PAGES
-from cnl_ui.store import Store
-from cnl_ui.workspace import Workspace
+from cnl_ui.state.store import Store
+from cnl_ui.state.workspace import Workspace
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
 OPTIMUM = {"sales": 2.820753364750125, "weights": 5.527318647910734}

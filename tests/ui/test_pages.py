@@ -8,8 +8,8 @@ from cnl_core.datasets.samples import SAMPLES, project_root, sample_path
 from cnl_core.problem.definition import assembly_of
 from cnl_core.rules.kinds import KINDS
 from cnl_ui.shell import PAGES
-from cnl_ui.store import Store, default_path
-from cnl_ui.workspace import Workspace
+from cnl_ui.state.store import Store, default_path
+from cnl_ui.state.workspace import Workspace
 
 ODD = {
     "one product": lambda: cnl.Problem({"product": ["A"], "price": 5, "weight": 1}),

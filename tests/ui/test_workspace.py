@@ -6,9 +6,9 @@ from contextlib import closing
 import pytest
 
 import cnl_core as cnl
-from cnl_ui import table_edits
-from cnl_ui.store import SCHEMA_VERSION, Store, StoreError
-from cnl_ui.workspace import Workspace
+from cnl_ui.state import table_edits
+from cnl_ui.state.store import SCHEMA_VERSION, Store, StoreError
+from cnl_ui.state.workspace import Workspace
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ def test_a_second_tab_does_not_overwrite_the_first(store):
 KILLED_MID_WRITE = """
 import os, sys
 from pathlib import Path
-from cnl_ui.store import Store
+from cnl_ui.state.store import Store
 
 class Fatal(dict):
     def items(self):

@@ -14,9 +14,9 @@ import cnl_core as cnl
 from cnl_core.io import write_csv
 from cnl_core.problem import totals
 from cnl_ui import text
-from cnl_ui.store import StoreError
+from cnl_ui.state.store import StoreError
+from cnl_ui.state.workspace import Workspace
 from cnl_ui.text import Units
-from cnl_ui.workspace import Workspace
 
 _T = TypeVar("_T")
 

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import cnl_core as cnl
 from cnl_core.datasets import sample_path
 from cnl_core.tables import write_zip
-from cnl_ui import solve_job, stored_plan
-from cnl_ui.solve_job import SolveJob
-from cnl_ui.store import LATEST, Conflict, Saved, Store
+from cnl_ui.state import solve_job, stored_plan
+from cnl_ui.state.solve_job import SolveJob
+from cnl_ui.state.store import LATEST, Conflict, Saved, Store
 
 _T = TypeVar("_T")
 File = tuple[str, bytes]

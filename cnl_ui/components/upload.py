@@ -15,8 +15,10 @@ from cnl_core.datasets import SAMPLES, sample_path
 from cnl_core.notices import Findings
 from cnl_core.problem import assembly_of
 from cnl_core.tables import is_table_file, match_headings, read_tables
-from cnl_ui import table_edits, text, widgets
-from cnl_ui.workspace import File, Workspace
+from cnl_ui import text
+from cnl_ui.components import widgets
+from cnl_ui.state import table_edits
+from cnl_ui.state.workspace import File, Workspace
 
 TEMPLATE = pd.DataFrame(
     [

@@ -12,8 +12,9 @@ import cnl_core as cnl
 from cnl_core.catalogue import groups
 from cnl_core.problem import rules_of, with_rules
 from cnl_core.rules import KINDS, Rule
-from cnl_ui import text, widgets
-from cnl_ui.workspace import Workspace
+from cnl_ui import text
+from cnl_ui.components import widgets
+from cnl_ui.state.workspace import Workspace
 
 _ALL = "(all products)"
 _INTERNAL = {"weight", "like", "like_multiplier", "elasticity", "price_change", "estimate"}

@@ -17,7 +17,8 @@ from cnl_core.problem import (
     mean_dissimilarity,
     rules_of,
 )
-from cnl_ui import rule_form, text
+from cnl_ui import text
+from cnl_ui.components import rule_form
 
 
 def capped_amounts(problem: cnl.Problem) -> dict[str, str]:

@@ -8,10 +8,10 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.export import plan_csv, plan_workbook
 from cnl_core.problem import locks
-from cnl_ui import editor, widgets
-from cnl_ui.report import html_report
+from cnl_ui.components import editor, widgets
+from cnl_ui.report.document import html_report
+from cnl_ui.state.workspace import Workspace
 from cnl_ui.text import Units
-from cnl_ui.workspace import Workspace
 
 _ORDER = ["add", "drop", "reprice", "keep", "carry", "leave out"]
 _COLOURS = {

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import cnl_core as cnl
-from cnl_ui.store import StoreError
+from cnl_ui.state.store import StoreError
 
 _running: dict[str, SolveJob] = {}
 

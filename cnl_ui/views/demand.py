@@ -11,8 +11,10 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.problem import assembly_of, leaving_share, mean_dissimilarity
 from cnl_core.tables import DEFAULT_ELASTICITY, has_values, numbers_or
-from cnl_ui import editor, table_edits, text, widgets
-from cnl_ui.workspace import Workspace
+from cnl_ui import text
+from cnl_ui.components import editor, widgets
+from cnl_ui.state import table_edits
+from cnl_ui.state.workspace import Workspace
 
 _NOT_ATTRIBUTES = {
     "product",

@@ -12,8 +12,9 @@ from cnl_core.io import write_csv
 from cnl_core.problem import assembly_of
 from cnl_core.sales import market_keys, numbered_rows
 from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE
-from cnl_ui import text, upload
-from cnl_ui.workspace import Workspace
+from cnl_ui import text
+from cnl_ui.components import upload
+from cnl_ui.state.workspace import Workspace
 
 _COLUMNS = {
     "product": "Product",

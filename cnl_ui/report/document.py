@@ -77,7 +77,7 @@ def html_report(solution: cnl.Solution, title: str) -> str:
         )
     )
     template = jinja2.Template(
-        files("cnl_ui").joinpath("report.html").read_text("utf-8"), autoescape=True
+        files("cnl_ui.report").joinpath("report.html").read_text("utf-8"), autoescape=True
     )
     return template.render(
         title=title, notes=tables["Notes"]["note"], sections=sections, plotly=Markup(get_plotlyjs())

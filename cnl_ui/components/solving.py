@@ -10,10 +10,11 @@ import cnl_core as cnl
 from cnl_core.problem import METHODS, proof_in_words
 from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import OBJECTIVES
-from cnl_ui import text, widgets
+from cnl_ui import text
+from cnl_ui.components import widgets
 from cnl_ui.figures import solver as figures
+from cnl_ui.state.workspace import Workspace
 from cnl_ui.text import Units
-from cnl_ui.workspace import Workspace
 
 _QUICK = 0.7  # seconds; a solve this quick needs no progress display
 _METHOD_NAMES = {"auto": "Auto (fastest)", "milp": "Paper's MILP", "bisection": "Paper's bisection"}

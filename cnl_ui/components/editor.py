@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from cnl_ui import widgets
+from cnl_ui.components import widgets
 
 _serials = itertools.count()
 

@@ -1,0 +1,1 @@
+"""A visitor's workspace and its store. Nothing here draws."""
