@@ -20,7 +20,7 @@ from benchmarks.simulation import (
 from cnl_core.arrays import Floats
 from cnl_core.datasets import sample_path
 from cnl_core.demand import Logit, match_shares
-from cnl_core.estimation import MOST_ROWS, convex_start
+from cnl_core.estimation import MOST_ROWS, FitOptions, Study, convex_start
 from cnl_core.problem import assembly_of
 from cnl_core.progress import Control
 
@@ -87,7 +87,7 @@ def simulated(conic_rows: list[int]) -> None:
         f"{(miss / found['std_error']).max():.1f} standard errors."
     )
     header("multinomial start", "time")
-    estimator = fit._estimator
+    estimator, _ = Study.of(history, None, FitOptions()).estimator(fit.model)
     for rows in conic_rows:
         start = partial(
             convex_start,

@@ -31,18 +31,36 @@ from cnl_core.rules import Rule
 from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import Source
 
+_NO_COMMON_RANGE = Notice(
+    "no_common_range", "No one range meets every store's rules, so there is none to compare with."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class ChainPlan:
-    """Made by `plan_chain`. Values are per period, summed over the stores' own models."""
+    """A range for every store, made by `plan_chain`.
+
+    Values are per period, summed over the stores' own models.
+
+    Attributes:
+        value: What the stores earn with these ranges.
+        one_range_value: What they would earn with one range for all. None if none fits them all.
+        upper_bound: No ranges, however chosen, earn more.
+        guarantee: `value` over `upper_bound`.
+        core: The products that every store must carry.
+        stores: A row for each `store`: its `cluster`, number of `products`, `value`,
+            `one_range_value`, `own_range_value` and `upper_bound`.
+        ranges: A row for each `store` and `product` that it carries, with the `price`.
+        notices: What was assumed or left out.
+    """
 
     value: float
-    one_range_value: float | None  # None if no one range fits every store
-    upper_bound: float  # no ranges, however chosen, earn more
-    guarantee: float  # value / upper_bound
+    one_range_value: float | None
+    upper_bound: float
+    guarantee: float
     core: tuple[str, ...]
     stores: pd.DataFrame = field(repr=False)
-    ranges: pd.DataFrame = field(repr=False)  # store, product, price
+    ranges: pd.DataFrame = field(repr=False)
     notices: tuple[Notice, ...] = field(repr=False)
 
 
@@ -57,77 +75,29 @@ def plan_chain(
     time_limit: float = SECONDS_EACH,
     callback: Callback = None,
 ) -> ChainPlan:
-    """Plan every store from `sales` (store, product, units) and `stores` (its own maxima).
+    """Plan a range for every store, alone or in clusters, around a common core.
 
-    With `clusters`, stores of like demand and equal limits share a range. `core` is a list of
-    products that every store carries, or how many to choose. The bound is the sum of the stores'
-    own, which tying them together cannot exceed. `time_limit` is for each solve.
+    The bound is the sum of the stores' own, which tying them together cannot exceed.
+
+    Args:
+        problem: The chain's products, nests and rules.
+        sales: A table of `store`, `product` and `units`.
+        stores: A table with a row for each `store`, and a column for each rule whose maximum
+            differs by store.
+        clusters: How many groups of stores of like demand to form. Those of a group share a range
+            if their limits are equal. By default each store has its own.
+        core: The products that every store carries, or how many of them to choose.
+        guarantee: The share of the best possible value that each solve must prove.
+        time_limit: Seconds for each solve.
+        callback: Called with the share of the stores done.
     """
     require_problem(problem)
     chain = read_stores(problem, sales, stores)
-    notices = list(chain.notices)
-
-    def best(name: str, own: Problem, start: Solution | None = None) -> Solution:
-        try:
-            return solve(own, guarantee, time_limit=time_limit, start=start and start.offered)
-        except InfeasibleError as error:
-            raise InfeasibleError(f"{name}: {error}", error.rules) from None
-
-    try:
-        common = best(
-            "One range for all",
-            store_problem(problem, chain.units.sum(axis=0), _tightest(problem, chain)),
-        )
-    except InfeasibleError:
-        if isinstance(core, int) and core:
-            raise
-        common = None
-        notices.append(
-            Notice(
-                "no_common_range",
-                "No one range meets every store's rules, so there is none to compare with.",
-            )
-        )
+    planner = _Planner(problem, chain, guarantee, time_limit)
+    common = planner.one_range(needed=isinstance(core, int) and core != 0)
     products = _core(common, core)
-    must = [Rule("Core range", "must_stock", where=f"product={name}") for name in products]
-    tied = with_rules(problem, rules_of(problem) + must)
     cluster = _clusters(chain.units, clusters)
-    shared: dict[tuple[object, ...], Solution] = {}
-    rows, ranges = [], []
-    for number, name in enumerate(Control.telling(callback).each(chain.names)):
-        limits, label = chain.limits[number], f"Store {quoted(name)}"
-        own = store_problem(problem, chain.units[number], limits)
-        alone = best(label, own, common)
-        group = (cluster[number], *sorted(limits.items()))
-        if group not in shared:
-            members = cluster == cluster[number]
-            untied = members.sum() == 1 and not products
-            shared[group] = (
-                alone
-                if untied
-                else best(
-                    label, store_problem(tied, chain.units[members].sum(axis=0), limits), common
-                )
-            )
-        offered = shared[group].offered
-        one = np.nan if common is None else evaluate(own, common.offered).objective
-        figures = np.array(
-            [evaluate(own, offered).objective, one, alone.objective, alone.upper_bound]
-        ) * volume(own)
-        rows.append((name, cluster[number], len(offered), *figures))
-        ranges.append(offered[["product", "price"]].assign(store=name))
-    table = pd.DataFrame(
-        rows,
-        columns=[
-            "store",
-            "cluster",
-            "products",
-            "value",
-            "one_range_value",
-            "own_range_value",
-            "upper_bound",
-        ],
-    )
+    table, ranges = planner.every_store(cluster, products, common, Control.telling(callback))
     value, bound = float(table["value"].sum()), float(table["upper_bound"].sum())
     return ChainPlan(
         value=value,
@@ -136,9 +106,83 @@ def plan_chain(
         guarantee=achieved_guarantee(value, bound),
         core=products,
         stores=table,
-        ranges=pd.concat(ranges, ignore_index=True)[["store", "product", "price"]],
-        notices=tuple(notices),
+        ranges=ranges,
+        notices=(*chain.notices, *([_NO_COMMON_RANGE] if common is None else [])),
     )
+
+
+@dataclass(frozen=True, eq=False)
+class _Planner:
+    """The solves of one chain."""
+
+    problem: Problem
+    chain: Stores
+    guarantee: float
+    time_limit: float
+
+    def one_range(self, needed: bool) -> Solution | None:
+        """The best range that fits every store. Unless it is `needed`, there may be none."""
+        try:
+            limits = _tightest(self.problem, self.chain)
+            whole = store_problem(self.problem, self.chain.units.sum(axis=0), limits)
+            return self._best("One range for all", whole, None)
+        except InfeasibleError:
+            if needed:
+                raise
+            return None
+
+    def every_store(
+        self, cluster: Ints, core: tuple[str, ...], common: Solution | None, control: Control
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """The tables `stores` and `ranges`. A cluster is solved once for each set of limits."""
+        chain, tied = self.chain, _with_core(self.problem, core)
+        shared: dict[tuple[object, ...], Solution] = {}
+        rows, ranges = [], []
+        for number, name in enumerate(control.each(chain.names)):
+            limits, label = chain.limits[number], f"Store {quoted(name)}"
+            alone = self._best(
+                label, store_problem(self.problem, chain.units[number], limits), common
+            )
+            members = cluster == cluster[number]
+            group = (cluster[number], *sorted(limits.items()))
+            if members.sum() == 1 and not core:
+                shared[group] = alone
+            elif group not in shared:
+                together = store_problem(tied, chain.units[members].sum(axis=0), limits)
+                shared[group] = self._best(label, together, common)
+            offered = shared[group].offered
+            row = {"store": name, "cluster": cluster[number], "products": len(offered)}
+            rows.append(row | _store_values(alone, offered, common))
+            ranges.append(offered[["product", "price"]].assign(store=name))
+        carried = pd.concat(ranges, ignore_index=True)[["store", "product", "price"]]
+        return pd.DataFrame(rows), carried
+
+    def _best(self, label: str, problem: Problem, start: Solution | None) -> Solution:
+        try:
+            return solve(
+                problem, self.guarantee, time_limit=self.time_limit, start=start and start.offered
+            )
+        except InfeasibleError as error:
+            raise InfeasibleError(f"{label}: {error}", error.rules) from None
+
+
+def _store_values(
+    alone: Solution, offered: pd.DataFrame, common: Solution | None
+) -> dict[str, float]:
+    """What a store earns in a period with the range it is given, the common one, and its own."""
+    own = alone.problem
+    per_shopper = {
+        "value": evaluate(own, offered).objective,
+        "one_range_value": np.nan if common is None else evaluate(own, common.offered).objective,
+        "own_range_value": alone.objective,
+        "upper_bound": alone.upper_bound,
+    }
+    return {name: value * volume(own) for name, value in per_shopper.items()}
+
+
+def _with_core(problem: Problem, core: tuple[str, ...]) -> Problem:
+    must = [Rule("Core range", "must_stock", where=f"product={name}") for name in core]
+    return with_rules(problem, rules_of(problem) + must)
 
 
 def _tightest(problem: Problem, chain: Stores) -> dict[int, float]:

@@ -11,10 +11,9 @@ import pandas as pd
 from cnl_core import limits
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.catalogue import ALL_SHOPPERS
-from cnl_core.errors import InputError
 from cnl_core.estimation.features import OWN_COLUMNS, default_features
 from cnl_core.io import values
-from cnl_core.notices import Findings, listed, quoted, refusal
+from cnl_core.notices import Findings, listed, refusal
 from cnl_core.sales import History, market_keys, numbered_rows, periods_in_order
 from cnl_core.tables import Names
 
@@ -58,35 +57,66 @@ class Panel:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class _Places:
+    """Where each row of the history lies among products by markets."""
+
+    product: Ints
+    market: Ints
+    shape: tuple[int, int]
+
+    def spread(self, column: Floats, fill: float) -> Floats:
+        matrix = np.full(self.shape, fill)
+        matrix[self.product, self.market] = column
+        return matrix
+
+
 def build_panel(
     history: History, names: Names, features: Sequence[str] | None, absent: str, findings: Findings
 ) -> Panel:
-    if absent not in ("unavailable", "unsold"):
-        raise InputError(f'absent must be "unavailable" or "unsold", not {quoted(absent)}.')
-    table, keys = numbered_rows(history), market_keys(numbered_rows(history))
+    """The history's markets in which anything was on sale. `names` orders the products."""
+    table = numbered_rows(history)
+    markets, places = _markets(table, names, findings)
+    chosen = _features(table, features, findings)
+    numbers = {name: _numbers(table, name, findings) for name in chosen}
+    findings.check()
+
+    units = places.spread(table["units"].to_numpy(float), 0.0)
+    available = _available(table, places, absent, findings)
+    filled = [_filled(name, numbers[name], places, available, findings) for name in chosen]
+    leaving = _leaving(table, places, units, findings)
+    segment, segment_names = _segments(markets)
+    panel = Panel(
+        units=units,
+        available=available,
+        features=np.array(filled),
+        leaving=leaving,
+        segment=segment,
+        period=_periods(markets),
+        markets=markets,
+        feature_names=chosen,
+        segment_names=segment_names,
+    )
+    return panel.take(np.flatnonzero(available.any(axis=0)))
+
+
+def _markets(table: pd.DataFrame, names: Names, findings: Findings) -> tuple[pd.DataFrame, _Places]:
+    keys = market_keys(table)
     product = names.numbers("history", table["product"], findings)
     market = table.groupby(keys, sort=False).ngroup().to_numpy()
     markets = table[keys].drop_duplicates().reset_index(drop=True)
-    shape = (len(names), len(markets))
-    if shape[0] > MOST_PRODUCTS or shape[0] * shape[1] > MOST_CELLS:
+    if len(names) > MOST_PRODUCTS or len(names) * len(markets) > MOST_CELLS:
         message = (
             f"a fit takes at most {MOST_PRODUCTS:,} products and {MOST_CELLS:,} products × "
             "markets. Fit a part of it."
         )
         raise refusal("too_large", "history", message)
-    chosen = _features(table, features, findings)
-    cells = [_numbers(table, name, findings) for name in chosen]
-    findings.check()
+    return markets, _Places(product, market, (len(names), len(markets)))
 
-    def spread(column: Floats, fill: float) -> Floats:
-        matrix = np.full(shape, fill)
-        matrix[product, market] = column
-        return matrix
 
-    units = spread(table["units"].to_numpy(float), 0.0)
-    stated = spread(
-        table["available"].to_numpy(float) if "available" in table else np.ones(len(table)), np.nan
-    )
+def _available(table: pd.DataFrame, places: _Places, absent: str, findings: Findings) -> Mask:
+    on_sale = table["available"].to_numpy(float) if "available" in table else np.ones(len(table))
+    stated = places.spread(on_sale, np.nan)
     available = stated == 1
     if absent == "unsold":
         available |= np.isnan(stated) & available.any(axis=1, keepdims=True)
@@ -104,41 +134,43 @@ def build_panel(
             "absent_unavailable",
             f"A product with no row in a market is taken to have been unavailable there.{advice}",
         )
-    columns = []
-    for name, column in zip(chosen, cells, strict=True):
-        matrix = spread(column, np.nan)
-        if (np.isnan(matrix) & available).any():
-            findings.notice(
-                "median_feature",
-                f"Where an unsold product has no {name}, its median over the other markets "
-                "is used.",
-            )
-        usual = (
-            pd.Series(column)
-            .groupby(product)
-            .median()
-            .reindex(range(shape[0]))
-            .fillna(0)
-            .to_numpy()
-        )
-        columns.append(np.where(np.isnan(matrix), usual[:, None], matrix))
+    return available
 
-    leaving = None
-    if "traffic" in table:
-        leaving = np.maximum(
-            table["traffic"].groupby(market).max().to_numpy() - units.sum(axis=0), 0
+
+def _filled(
+    name: str, column: Floats, places: _Places, available: Mask, findings: Findings
+) -> Floats:
+    """A feature by product and market, at the product's median wherever the history has none."""
+    matrix = places.spread(column, np.nan)
+    if (np.isnan(matrix) & available).any():
+        findings.notice(
+            "median_feature",
+            f"Where an unsold product has no {name}, its median over the other markets is used.",
         )
-        if not leaving.any():
-            findings.notice(
-                "traffic_unused",
-                "Every shopper in the traffic column bought something, so traffic is not used.",
-            )
-            leaving = None
-    segment, labels = (
-        pd.factorize(markets["segment"])
-        if "segment" in markets
-        else (np.zeros(shape[1], np.intp), [ALL_SHOPPERS])
-    )
+    usual = pd.Series(column).groupby(places.product).median().reindex(range(len(matrix)))
+    return np.where(np.isnan(matrix), usual.fillna(0).to_numpy()[:, None], matrix)
+
+
+def _leaving(
+    table: pd.DataFrame, places: _Places, units: Floats, findings: Findings
+) -> Floats | None:
+    if "traffic" not in table:
+        return None
+    traffic = table["traffic"].groupby(places.market).max().to_numpy()
+    leaving = np.maximum(traffic - units.sum(axis=0), 0)
+    if not leaving.any():
+        findings.notice(
+            "traffic_unused",
+            "Every shopper in the traffic column bought something, so traffic is not used.",
+        )
+        return None
+    return leaving
+
+
+def _segments(markets: pd.DataFrame) -> tuple[Ints, list[str]]:
+    if "segment" not in markets:
+        return np.zeros(len(markets), np.intp), [ALL_SHOPPERS]
+    segment, labels = pd.factorize(markets["segment"])
     if len(labels) > limits.SEGMENTS:
         raise refusal(
             "too_large",
@@ -146,14 +178,14 @@ def build_panel(
             f"there are {len(labels):,} segments, and the limit is {limits.SEGMENTS}. Merge some.",
             "segment",
         )
-    period = None
-    if "period" in markets:
-        order = {label: number for number, label in enumerate(periods_in_order(markets["period"]))}
-        period = markets["period"].map(order).to_numpy(np.intp)
-    panel = Panel(
-        units, available, np.array(columns), leaving, segment, period, markets, chosen, list(labels)
-    )
-    return panel.take(np.flatnonzero(available.any(axis=0)))
+    return segment, list(labels)
+
+
+def _periods(markets: pd.DataFrame) -> Ints | None:
+    if "period" not in markets:
+        return None
+    order = {label: number for number, label in enumerate(periods_in_order(markets["period"]))}
+    return markets["period"].map(order).to_numpy(np.intp)
 
 
 def _features(table: pd.DataFrame, wanted: Sequence[str] | None, findings: Findings) -> list[str]:
