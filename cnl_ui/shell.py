@@ -9,11 +9,10 @@ from pathlib import Path
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.problem import assembly_of
+from cnl_core.problem import rules_of
+from cnl_ui import components as ui
 from cnl_ui import text
-from cnl_ui.components import widgets
-from cnl_ui.state.store import Store, StoreError, default_path
-from cnl_ui.state.workspace import Workspace
+from cnl_ui.state import Store, StoreError, Workspace, default_path
 
 # A page's file name is its address, which links depend on.
 PAGES = {
@@ -51,11 +50,11 @@ def run() -> None:
         # One slot for all banners, so that the page below keeps its place when one appears.
         with st.container():
             _other_tab(workspace)
-            widgets.show_messages()
+            ui.show_messages()
         st.session_state["entered"] = True
         chosen.run()
-    except widgets.EXPECTED as error:
-        widgets.show_error(error)
+    except ui.EXPECTED as error:
+        ui.show_error(error)
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
         st.error(
@@ -120,7 +119,7 @@ def _open() -> Workspace:
                 ) from error
             workspace = None
         if workspace is None and linked:
-            widgets.say(
+            ui.say(
                 "That link leads to no workspace on this server, so this is a new one.", "warning"
             )
         workspace = st.session_state["workspace"] = workspace or Workspace.new(store)
@@ -130,19 +129,19 @@ def _open() -> Workspace:
 
 
 def _sidebar(workspace: Workspace) -> None:
-    assembly = assembly_of(workspace.problem)
+    problem = workspace.problem
     with st.sidebar:
         st.caption(
             f"**{text.markdown(workspace.options['source'])}**  "
-            f"\n{text.count(len(assembly.names), 'product')}, "
-            f"{text.count(len(assembly.rules.rules), 'rule')}"
+            f"\n{text.count(len(problem.products), 'product')}, "
+            f"{text.count(len(rules_of(problem)), 'rule')}"
         )
         with st.container(horizontal=True):
             st.button(
                 "Undo",
                 icon=":material/undo:",
                 disabled=not workspace.undo_stack,
-                on_click=widgets.guarded(workspace.undo),
+                on_click=ui.guarded(workspace.undo),
                 type="tertiary",
             )
             with st.popover("Not saved" if workspace.unsaved else "Saved", type="tertiary"):
@@ -152,7 +151,7 @@ def _sidebar(workspace: Workspace) -> None:
                 )
                 st.button(
                     "Start a new workspace",
-                    on_click=widgets.guarded(_switch),
+                    on_click=ui.guarded(_switch),
                     args=(workspace, False),
                 )
         cookie = json.dumps(f"{_COOKIE}={workspace.id}; max-age={_YEAR}; path=/; SameSite=Strict")
@@ -163,7 +162,7 @@ def _sidebar(workspace: Workspace) -> None:
 
 def _switch(workspace: Workspace, keep_changes: bool) -> None:
     st.session_state["left"] = workspace.id
-    widgets.say(
+    ui.say(
         f"This is a new workspace. The other one is still [at its own link](?w={workspace.id}).",
         markdown=True,
     )
@@ -184,6 +183,6 @@ def _other_tab(workspace: Workspace) -> None:
         )
         st.button(
             "Keep mine as a new workspace",
-            on_click=widgets.guarded(_switch),
+            on_click=ui.guarded(_switch),
             args=(workspace, True),
         )

@@ -8,7 +8,6 @@ import re
 from dataclasses import dataclass
 
 import cnl_core as cnl
-from cnl_core.problem import assembly_of
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds links, emoji and arrows even in escaped text. An invisible joiner parts them.
@@ -48,10 +47,10 @@ class Units:
 
     @classmethod
     def of(cls, problem: cnl.Problem) -> Units:
-        settings = assembly_of(problem).settings
-        per = f"per {settings.period}" if settings.shoppers else "per shopper"
-        symbol = settings.currency + (" " if settings.currency[-1:].isalpha() else "")
-        return cls(symbol, settings.objective, per, settings.shoppers or 1.0)
+        settings = problem.settings
+        per = f"per {settings['period']}" if settings["shoppers"] else "per shopper"
+        symbol = settings["currency"] + (" " if settings["currency"][-1:].isalpha() else "")
+        return cls(symbol, settings["objective"], per, settings["shoppers"] or 1.0)
 
     def symbol(self, measure: str) -> str:
         return (

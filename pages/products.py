@@ -2,12 +2,9 @@
 
 import streamlit as st
 
-from cnl_core.io import write_csv, write_workbook
-from cnl_core.tables import write_zip
+from cnl_ui import components as ui
 from cnl_ui import shell
-from cnl_ui.components import editor, upload, widgets
-from cnl_ui.state import table_edits
-from cnl_ui.views import plan as results
+from cnl_ui.views import products as view
 
 workspace = shell.page(
     "Products",
@@ -16,75 +13,16 @@ workspace = shell.page(
 )
 left, right = st.columns([3, 2], gap="large")
 with left:
-    upload.products_upload(workspace)
+    ui.products_upload(workspace)
 with right:
-    upload.sample_picker(workspace)
-    with st.container(horizontal=True):
-        st.download_button(
-            "Excel template",
-            lambda: write_workbook({"products": upload.TEMPLATE}),
-            "template.xlsx",
-            results.XLSX,
-            on_click="ignore",
-            icon=":material/download:",
-        )
-        st.download_button(
-            "CSV template",
-            lambda: write_csv(upload.TEMPLATE),
-            "products.csv",
-            "text/csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
-problem = workspace.problem
+    ui.sample_picker(workspace)
+    ui.template_buttons()
 with st.container():
-    upload.pending_upload(workspace)
-    # Notices about how a file was read exist only just after its upload.
-    uploaded, notices = st.session_state.get("upload notices", (None, ()))
-    widgets.notices(
-        notices if uploaded == problem else problem.notices, expanded=uploaded == problem
-    )
-
-editor.edit(
-    "products",
-    lambda: problem.products,
-    lambda: workspace.problem,
-    lambda edited: workspace.change(table_edits.with_products(workspace.problem, edited)),
-    num_rows="dynamic",
-)
+    ui.pending_upload(workspace)
+    view.notices(workspace.problem)
+view.products(workspace)
 with st.container(horizontal=True):
     if st.button("Next: set your rules", type="primary", icon=":material/arrow_forward:"):
         st.switch_page("pages/rules.py")
-    with st.popover("Add a column"), st.form("column", border=False, clear_on_submit=True):
-        name = st.text_input("Name, such as cost, width or brand").strip()
-        numeric = st.radio(
-            "It holds",
-            [True, False],
-            format_func=lambda numbers: "Numbers" if numbers else "Text",
-            horizontal=True,
-        )
-        if st.form_submit_button("Add") and name and name not in problem.products:
-            widgets.guarded(
-                lambda: workspace.change(
-                    problem.replace(
-                        products=problem.products.assign(**{name: 0.0 if numeric else ""})
-                    )
-                )
-            )()
-            st.rerun()
-    st.download_button(
-        "Whole problem as Excel",
-        lambda: write_workbook(problem.tables),
-        "problem.xlsx",
-        results.XLSX,
-        on_click="ignore",
-        icon=":material/download:",
-    )
-    st.download_button(
-        "As a zip of CSV files",
-        lambda: write_zip(problem.tables),
-        "problem.zip",
-        "application/zip",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    view.add_column(workspace)
+    view.downloads(workspace.problem)

@@ -33,6 +33,7 @@ from cnl_core.problem.solution import (
     last_cells,
     outcome_of,
     proof_in_words,
+    restored_solution,
     valuation_of,
 )
 from cnl_core.problem.solving import (
@@ -75,6 +76,7 @@ __all__ = [
     "proof_in_words",
     "reference_range",
     "require_problem",
+    "restored_solution",
     "rules_of",
     "save",
     "seconds_allowed",

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from cnl_core.errors import InputError
@@ -14,6 +16,7 @@ from cnl_core.problem.valuation import Valuation
 from cnl_core.progress import Progress
 from cnl_core.solver import (
     Grid,
+    achieved_guarantee,
 )
 from cnl_core.words import Word
 
@@ -97,3 +100,40 @@ def valuation_of(plan: Plan) -> Valuation:
 
 def last_cells(solution: Solution) -> Grid:
     return solution._grid
+
+
+def restored_solution(
+    outcome: Outcome,
+    *,
+    upper_bound: float,
+    status: str,
+    seconds: float,
+    method: str,
+    proved_by: str,
+    steps: Iterable[Progress],
+    cells: Mapping[str, Sequence[float]],
+) -> Solution:
+    """A solution put together again from what was stored of it.
+
+    Args:
+        outcome: The stored range, valued afresh.
+        upper_bound: The bound that was proved.
+        status: How the solve ended.
+        seconds: How long it took.
+        method: The method that was used.
+        proved_by: The step that gave the final bound.
+        steps: The solve's progress.
+        cells: The columns of `last_cells`, by name.
+    """
+    return Solution(
+        objective=outcome.objective,
+        upper_bound=upper_bound,
+        guarantee=achieved_guarantee(outcome.objective, upper_bound),
+        status=Status(status),
+        seconds=seconds,
+        method=Method(method),
+        proved_by=proved_by,
+        outcome=outcome,
+        steps=tuple(steps),
+        _grid=Grid(**{name: np.array(column) for name, column in cells.items()}),
+    )

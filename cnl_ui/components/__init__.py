@@ -1,1 +1,52 @@
 """The parts that pages are built from."""
+
+from cnl_ui.components.downloads import download, download_table
+from cnl_ui.components.editor import edit_table
+from cnl_ui.components.inputs import bound, save_scenario, setting
+from cnl_ui.components.mapping import headings_of, mapping_form
+from cnl_ui.components.messages import EXPECTED, guarded, notices, say, show_error, show_messages
+from cnl_ui.components.results import chart, headline
+from cnl_ui.components.rule_form import rule_form
+from cnl_ui.components.samples import grocery_button, sample_picker, template_buttons
+from cnl_ui.components.side_files import side_file
+from cnl_ui.components.sliders import Sliders, reset_sliders
+from cnl_ui.components.solving import current_plan, offer_relaxation, proof, solver_controls
+from cnl_ui.components.tables import columns_for, table
+from cnl_ui.components.upload import pending_upload, products_upload
+from cnl_ui.components.waiting import on_request, progress
+
+__all__ = [
+    "EXPECTED",
+    "Sliders",
+    "bound",
+    "chart",
+    "columns_for",
+    "current_plan",
+    "download",
+    "download_table",
+    "edit_table",
+    "grocery_button",
+    "guarded",
+    "headings_of",
+    "headline",
+    "mapping_form",
+    "notices",
+    "offer_relaxation",
+    "on_request",
+    "pending_upload",
+    "products_upload",
+    "progress",
+    "proof",
+    "reset_sliders",
+    "rule_form",
+    "sample_picker",
+    "save_scenario",
+    "say",
+    "setting",
+    "show_error",
+    "show_messages",
+    "side_file",
+    "solver_controls",
+    "table",
+    "template_buttons",
+]

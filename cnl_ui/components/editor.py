@@ -1,4 +1,4 @@
-"""A grid whose every valid edit is applied at once, and whose invalid edits stay on screen."""
+"""A table to edit. A valid edit is applied at once, and an invalid one stays on screen."""
 
 from __future__ import annotations
 
@@ -10,54 +10,54 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from cnl_ui.components import widgets
+from cnl_ui.components.messages import EXPECTED, show_error
 
 _serials = itertools.count()
 
 
 @dataclass
-class _Grid:
+class _Editor:
     base: pd.DataFrame  # what the widget was given. It keeps its edits on top of this.
     shown: pd.DataFrame
     source: Hashable
     error: Exception | None = None
-    key: str = field(default_factory=lambda: f"grid {next(_serials)}")
+    key: str = field(default_factory=lambda: f"editor {next(_serials)}")
 
 
-def edit(
+def edit_table(
     name: str,
     frame: Callable[[], pd.DataFrame],
     source: Callable[[], Hashable],
     apply: Callable[[pd.DataFrame], object],
     **options: Any,
 ) -> None:
-    """`source` names what the grid shows. If something else changes that, it starts again."""
+    """`source` names what the table shows. If something else changes that, it starts again."""
     slot = f"editor {name}"
-    grid: _Grid | None = st.session_state.get(slot)
+    editor: _Editor | None = st.session_state.get(slot)
     if (
-        grid is None
-        or grid.source != source()
-        or (grid.key not in st.session_state and grid.error is None)
+        editor is None
+        or editor.source != source()
+        or (editor.key not in st.session_state and editor.error is None)
     ):
         fresh = frame()
-        grid = _Grid(fresh, fresh, source())
-    elif grid.key not in st.session_state:
+        editor = _Editor(fresh, fresh, source())
+    elif editor.key not in st.session_state:
         # Streamlit forgets a widget on a page switch, but an unfinished edit should stay.
-        draft = grid.shown.reset_index(drop=True)
-        grid = _Grid(draft, draft, grid.source, grid.error)
-    st.session_state[slot] = grid
-    edited = st.data_editor(grid.base, key=grid.key, hide_index=True, placeholder="", **options)
-    if not edited.equals(grid.shown):
-        grid.shown, grid.error = edited, None
+        draft = editor.shown.reset_index(drop=True)
+        editor = _Editor(draft, draft, editor.source, editor.error)
+    st.session_state[slot] = editor
+    edited = st.data_editor(editor.base, key=editor.key, hide_index=True, placeholder="", **options)
+    if not edited.equals(editor.shown):
+        editor.shown, editor.error = edited, None
         try:
             apply(edited)
-        except widgets.EXPECTED as error:
-            grid.error = error
+        except EXPECTED as error:
+            editor.error = error
         else:
-            grid.source = source()
+            editor.source = source()
             st.rerun()
-    if grid.error is not None:
-        widgets.show_error(grid.error, "This edit is not saved yet (the header counts as row 1).")
+    if editor.error is not None:
+        show_error(editor.error, "This edit is not saved yet (the header counts as row 1).")
         st.button(
             "Discard this edit", key=f"discard {name}", on_click=st.session_state.pop, args=(slot,)
         )

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.catalogue import groups
 from cnl_core.problem import rules_of, with_rules
 from cnl_core.rules import KINDS, Rule
 from cnl_ui import text
-from cnl_ui.components import widgets
-from cnl_ui.state.workspace import Workspace
+from cnl_ui.components.conditions import amount_columns, condition, group_columns
+from cnl_ui.components.messages import guarded
+from cnl_ui.state import Workspace
 
-_ALL = "(all products)"
-_INTERNAL = {"weight", "like", "like_multiplier", "elasticity", "price_change", "estimate"}
 _SUBJECTS = {
     "must_stock": ("Must stock, where", ""),
     "never_stock": ("Never stock, where", ""),
@@ -26,57 +23,6 @@ _SUBJECTS = {
     "all_or_none": ("All or none, where", ""),
     "price_no_higher": ("Price, where", "no higher than, where"),
 }
-
-
-def amount_columns(problem: cnl.Problem) -> list[str]:
-    products = problem.products
-    return [
-        name
-        for name in products
-        if products[name].dtype.kind == "f"
-        and name not in _INTERNAL
-        and products[name].notna().all()
-    ]
-
-
-def group_columns(problem: cnl.Problem) -> list[str]:
-    products = problem.products
-    usable = [
-        name
-        for name in products
-        if name not in _INTERNAL | {"product", "nest", "price", "cost", "units"} and "=" not in name
-    ]
-    return [
-        name
-        for name in usable
-        if products[name].dtype.kind != "f" or products[name].nunique() <= 30
-    ] + ["nest"]
-
-
-def condition(problem: cnl.Problem, label: str, key: str, optional: bool, width: Any = 170) -> str:
-    """Two boxes that make a condition such as brand=Acme."""
-    columns = (
-        [_ALL, *group_columns(problem), "product"]
-        if optional
-        else ["product", *group_columns(problem)]
-    )
-    column = st.selectbox(
-        label, columns, key=f"{key} column {optional}", width=width, persist_state="session"
-    )
-    if column == _ALL:
-        return ""
-    if column in ("nest", "product"):
-        choices = (problem.nests if column == "nest" else problem.products)[column].tolist()
-    else:
-        choices = groups(problem.products[column])[1]
-    value = st.selectbox(
-        "is",
-        choices,
-        key=f"{key} value {column}",
-        width=width if width == "stretch" else 240,
-        persist_state="session",
-    )
-    return f"{column}={value or ''}"
 
 
 def rule_form(workspace: Workspace) -> None:
@@ -107,7 +53,7 @@ def rule_form(workspace: Workspace) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         # Added in the run itself, so that a number typed just before the click counts.
         if st.button("Add rule", type="primary", icon=":material/add:"):
-            widgets.guarded(add)()
+            guarded(add)()
             st.rerun()
         st.markdown(f"**{text.markdown(rule.sentence())}**")
 

@@ -10,25 +10,13 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.problem import (
     amounts,
-    assembly_of,
     cap_on,
-    caps_the_range,
     leaving_share,
     mean_dissimilarity,
-    rules_of,
 )
 from cnl_ui import text
-from cnl_ui.components import rule_form
-
-
-def capped_amounts(problem: cnl.Problem) -> dict[str, str]:
-    """The columns whose total over the whole range has a maximum, and those rules' names."""
-    rules = rules_of(problem)
-    return {
-        rule.sum_of: rule.rule or f"Total {rule.sum_of}"
-        for rule in rules
-        if not rule.counts and caps_the_range(rule, rule.sum_of) and 0 < rule.max < math.inf
-    }
+from cnl_ui.components.conditions import condition
+from cnl_ui.state import facts
 
 
 class Sliders:
@@ -56,10 +44,10 @@ class Sliders:
         return None if math.isclose(value, start) else value
 
     def space(self) -> None:
-        count = len(assembly_of(self.problem).names)
+        count = len(self.problem.products)
         size = int(max(min(cap_on(self.problem, "count"), count), 0))
         moved = {"count": self._slider("Range size, at most", 0, count, size, 1)}
-        for column, label in capped_amounts(self.problem).items():
+        for column, label in facts.capped_amounts(self.problem).items():
             cap = float(cap_on(self.problem, column))
             step = 10.0 ** (math.floor(math.log10(cap)) - 2)
             top = max(
@@ -78,11 +66,11 @@ class Sliders:
             "Demand page."
         )
         changes = {"price_change": self._slider("Prices", -30, 30, 0, 1, format="%+d%%", help=held)}
-        if assembly_of(self.problem).cost is not None:
+        if facts.has_costs(self.problem):
             changes["cost_change"] = self._slider(
                 "Costs", -30, 30, 0, 1, format="%+d%%", help="Prices and demand are held."
             )
-        where = rule_form.condition(
+        where = condition(
             self.problem,
             "Change prices and costs where",
             self._prefix,
@@ -94,7 +82,7 @@ class Sliders:
 
     def shoppers(self) -> None:
         problem = self.problem
-        known = assembly_of(problem).today is not None
+        known = facts.has_today(problem)
         held = (
             "Demand is calibrated again, so today's range still sells what it does."
             if known
@@ -120,38 +108,34 @@ class Sliders:
             self._slider(label, 1, 99, leaving, 1, format="%d%%", help=held),
             100,
         )
-        segments = assembly_of(problem).segments
-        if len(segments.share) > 1:
-            name = st.selectbox(
-                "Segment to grow or shrink", segments.names.names, key=f"{self._prefix} segment"
-            )
-            own = segments.share[segments.names.find(name)]
-            share = self._slider(
-                f"Share of {text.markdown(name)}",
-                0,
-                100,
-                round(100 * own),
-                1,
-                format="%d%%",
-                help="Each segment's tastes are held. The others keep their proportions.",
-            )
-            if share is not None:
-                rest = (
-                    segments.share / (1 - own)
-                    if own < 1
-                    else [1 / (len(segments.share) - 1)] * len(segments.share)
-                )
-                others = {
-                    other: part * (1 - share / 100)
-                    for other, part in zip(segments.names.names, rest, strict=True)
-                }
-                self.changes["segment_shares"] = others | {name: share / 100}
+        self._segment_mix()
         st.caption(held)
+
+    def _segment_mix(self) -> None:
+        shares = facts.segment_shares(self.problem)
+        if len(shares) < 2:
+            return
+        name = st.selectbox("Segment to grow or shrink", shares, key=f"{self._prefix} segment")
+        own = shares.pop(name)
+        percent = self._slider(
+            f"Share of {text.markdown(name)}",
+            0,
+            100,
+            round(100 * own),
+            1,
+            format="%d%%",
+            help="Each segment's tastes are held. The others keep their proportions.",
+        )
+        if percent is not None:
+            self.changes["segment_shares"] = {
+                other: (part / (1 - own) if own < 1 else 1 / len(shares)) * (1 - percent / 100)
+                for other, part in shares.items()
+            } | {name: percent / 100}
 
     def _set(self, name: str, value: float | None, scale: float = 1) -> None:
         if value is not None:
             self.changes[name] = value / scale
 
 
-def reset() -> None:
+def reset_sliders() -> None:
     st.session_state["what if resets"] = st.session_state.get("what if resets", 0) + 1

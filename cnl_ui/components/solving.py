@@ -10,30 +10,32 @@ import cnl_core as cnl
 from cnl_core.problem import METHODS, proof_in_words
 from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import OBJECTIVES
-from cnl_ui import text
-from cnl_ui.components import widgets
-from cnl_ui.figures import solver as figures
-from cnl_ui.state.workspace import Workspace
+from cnl_ui import figures, text
+from cnl_ui.components.inputs import bound
+from cnl_ui.components.messages import guarded, show_error
+from cnl_ui.components.results import chart
+from cnl_ui.components.tables import table
+from cnl_ui.state import Workspace
 from cnl_ui.text import Units
 
 _QUICK = 0.7  # seconds; a solve this quick needs no progress display
 _METHOD_NAMES = {"auto": "Auto (fastest)", "milp": "Paper's MILP", "bisection": "Paper's bisection"}
 
 
-def controls(workspace: Workspace) -> None:
+def solver_controls(workspace: Workspace) -> None:
     options, change = workspace.options, workspace.change
     guarantee = options["guarantee"]
     aim, proof, epsilon, method, limit, go = st.columns(
         [1, 1, 1, 1.3, 1, 0.9], vertical_alignment="bottom"
     )
-    widgets.bound(
+    bound(
         aim.selectbox,
         "Aim for most",
         workspace.problem.settings["objective"],
         lambda objective: change(workspace.problem.with_settings(objective=objective)),
         options=OBJECTIVES,
     )
-    widgets.bound(
+    bound(
         proof.number_input,
         "Guarantee (%)",
         100.0 * guarantee,
@@ -45,7 +47,7 @@ def controls(workspace: Workspace) -> None:
         help="The plan is proved to earn at least this share of the best possible. 100 proves the "
         "best.",
     )
-    widgets.bound(
+    bound(
         epsilon.number_input,
         "Accuracy ε",
         (1 - guarantee) / (1 + guarantee),
@@ -56,7 +58,7 @@ def controls(workspace: Workspace) -> None:
         format="%.5f",
         help="The same setting in the paper's terms: guarantee = (1 − ε) / (1 + ε).",
     )
-    widgets.bound(
+    bound(
         method.selectbox,
         "Method",
         options["method"],
@@ -64,7 +66,7 @@ def controls(workspace: Workspace) -> None:
         options=METHODS,
         format_func=_METHOD_NAMES.get,
     )
-    widgets.bound(
+    bound(
         limit.number_input,
         "Time limit (s)",
         float(options["time_limit"]),
@@ -92,7 +94,7 @@ def current_plan(workspace: Workspace) -> cnl.Solution:
         if workspace.job is not None:
             _watch(workspace)
         elif workspace.error is not None:
-            widgets.show_error(workspace.error)
+            show_error(workspace.error)
             if isinstance(workspace.error, cnl.InfeasibleError):
                 offer_relaxation(workspace)
         if workspace.stale and workspace.job is None:
@@ -129,7 +131,7 @@ def _watch(workspace: Workspace) -> None:
         icon=":material/stop:",
     )
     if steps:
-        widgets.chart(figures.convergence(steps, Units.of(job.problem), until=seconds), key="live")
+        chart(figures.convergence(steps, Units.of(job.problem), until=seconds), key="live")
 
 
 def offer_relaxation(workspace: Workspace) -> None:
@@ -150,17 +152,18 @@ def offer_relaxation(workspace: Workspace) -> None:
         if relaxation.smallest
         else "The smallest working change found in the time:"
     )
-    widgets.table(relaxation.changes)
-    st.button("Make this change and solve", on_click=widgets.guarded(accept), type="primary")
+    table(relaxation.changes)
+    st.button("Make this change and solve", on_click=guarded(accept), type="primary")
 
 
 def proof(solution: cnl.Solution) -> None:
     units = Units.of(solution.problem)
     words = proof_in_words(solution.status, solution.guarantee)
-    if solution.status != "optimal":
+    if solution.status != cnl.Status.OPTIMAL:
         words += (
             " No range within your rules can beat "
             f"{units.write(solution.upper_bound * units.shoppers)} of {units.objective}."
         )
-    show = st.success if solution.status in ("optimal", "guaranteed") else st.warning
+    proved = solution.status in (cnl.Status.OPTIMAL, cnl.Status.GUARANTEED)
+    show = st.success if proved else st.warning
     show(text.markdown(f"{words} Solved in {solution.seconds:.2f} s."), icon=":material/verified:")

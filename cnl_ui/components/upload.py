@@ -1,44 +1,21 @@
-"""Bringing files in: the upload, the mapping of unusual headings, samples and the template."""
+"""The upload of a product sheet or a saved problem."""
 
 from __future__ import annotations
 
 import io
 import zipfile
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.datasets import SAMPLES, sample_path
-from cnl_core.notices import Findings
-from cnl_core.problem import assembly_of
-from cnl_core.tables import is_table_file, match_headings, read_tables
-from cnl_ui import text
-from cnl_ui.components import widgets
-from cnl_ui.state import table_edits
-from cnl_ui.state.workspace import File, Workspace
+from cnl_core.tables import is_table_file
+from cnl_ui.components.mapping import headings_of, mapping_form
+from cnl_ui.components.messages import guarded, say, show_error
+from cnl_ui.components.side_files import TABLE_TYPES
+from cnl_ui.state import File, Workspace, table_edits
 
-TEMPLATE = pd.DataFrame(
-    [
-        ("Example: black wool coat", 220.0, 110.0, 140.0, True, "Acme", "Black", 9.0, ""),
-        ("Example: white wool coat", 210.0, 105.0, 80.0, True, "Acme", "White", 9.0, ""),
-        ("Example: black jacket", 180.0, 80.0, 120.0, True, "Birch", "Black", 6.0, ""),
-        (
-            "Example: new white jacket",
-            180.0,
-            80.0,
-            None,
-            False,
-            "Birch",
-            "White",
-            6.0,
-            "Example: black jacket",
-        ),
-    ],
-    columns=["product", "price", "cost", "units", "current", "brand", "colour", "width", "like"],
-)
 _PRODUCT_COLUMNS = {
     "product": "Product name or code",
     "price": "Price",
@@ -61,7 +38,6 @@ _ENCODINGS = {
     "cp950": "Traditional Chinese",
     "cp949": "Korean",
 }
-TABLE_TYPES = ["csv", "tsv", "txt", "xlsx", "zip"]
 
 
 def products_upload(workspace: Workspace) -> None:
@@ -80,7 +56,7 @@ def products_upload(workspace: Workspace) -> None:
         TABLE_TYPES,
         True,
         key=key,
-        on_change=widgets.guarded(receive),
+        on_change=guarded(receive),
         help="One row for each product, with its price and units sold. Several CSV files together "
         "make a whole problem.",
     )
@@ -97,7 +73,7 @@ def pending_upload(workspace: Workspace) -> None:
         return
     (name, data), error = st.session_state["pending"], st.session_state.get("upload error")
     if error is not None:
-        widgets.show_error(error, f"{name} was not loaded, and your workspace is as it was.")
+        show_error(error, f"{name} was not loaded, and your workspace is as it was.")
     told = (*getattr(error, "faults", ()), *st.session_state.get("upload notices", (None, ()))[1])
     codes = {finding.code for finding in told}
     if "encoding" in st.session_state or codes & {"unknown_encoding", "guessed_encoding"}:
@@ -107,7 +83,7 @@ def pending_upload(workspace: Workspace) -> None:
             None,
             _ENCODINGS.__getitem__,
             key="encoding",
-            on_change=widgets.guarded(_try),
+            on_change=guarded(_try),
             args=(workspace, None),
             width=360,
         )
@@ -123,51 +99,12 @@ def pending_upload(workspace: Workspace) -> None:
                 st.rerun()
 
 
-def headings_of(data: bytes, table: str, encoding: str | None = None) -> list[str]:
-    try:
-        return list(read_tables(data, Findings(), encoding, main=table)[table].columns)
-    except cnl.InputError:
-        return []
-
-
-def mapping_form(
-    table: str, headings: list[str], wanted: Mapping[str, str]
-) -> dict[str, str] | None:
-    """The mapping of the file's headings, once it is submitted."""
-    guess = match_headings(table, headings)
-    with st.form(f"mapping {table}", border=False):
-        boxes = st.columns(3)
-        chosen = {
-            name: boxes[k % 3].selectbox(
-                label,
-                [None, *headings],
-                [None, *headings].index(guess.get(name)),
-                lambda heading: heading or "(none)",
-            )
-            for k, (name, label) in enumerate(wanted.items())
-        }
-        if not st.form_submit_button("Load with these columns", type="primary"):
-            return None
-    used = [heading for heading in chosen.values() if heading]
-    if len(set(used)) < len(used):
-        st.error("A column can mean only one thing. Choose each at most once.")
-        return None
-    refused = {
-        guess[name]: f"other {guess[name]}"
-        for name, heading in chosen.items()
-        if name in guess and heading is None
-    }
-    return refused | {heading: name for name, heading in chosen.items() if heading}
-
-
 def _try(workspace: Workspace, columns: dict[str, str] | None) -> None:
     name, data = st.session_state["pending"]
     try:
         problem = cnl.load(data, columns=columns, encoding=st.session_state.get("encoding"))
         notices = problem.notices
-        if st.session_state.get("keep rules") and assembly_of(problem).tables.keys() == {
-            "products"
-        }:
+        if st.session_state.get("keep rules") and _is_bare(problem):
             problem = table_edits.with_products(workspace.problem, problem.products).with_settings(
                 note=None
             )
@@ -177,9 +114,7 @@ def _try(workspace: Workspace, columns: dict[str, str] | None) -> None:
         return
     st.session_state["upload error"], st.session_state["upload notices"] = None, (problem, notices)
     workspace.start_over(problem, name)
-    widgets.say(
-        f"Loaded {len(problem.products):,} products from {name}. Undo brings back what you had."
-    )
+    say(f"Loaded {len(problem.products):,} products from {name}. Undo brings back what you had.")
 
 
 def _as_one(uploads: Sequence[Any]) -> File:
@@ -196,60 +131,6 @@ def _as_one(uploads: Sequence[Any]) -> File:
     return f"{len(uploads)} CSV files", out.getvalue()
 
 
-def sample_picker(workspace: Workspace) -> None:
-    def load() -> None:
-        name = st.session_state["sample"]
-        st.session_state["sample"] = None
-        st.session_state.pop("pending", None)
-        if name:
-            workspace.start_over(cnl.load(sample_path(name)), f"{name.capitalize()} sample", name)
-            widgets.say("Loaded the sample. Undo brings back what you had.")
-
-    st.selectbox(
-        "Or open a sample",
-        SAMPLES,
-        None,
-        SAMPLES.__getitem__,
-        key="sample",
-        on_change=widgets.guarded(load),
-        placeholder="Choose a sample",
-    )
-
-
-def side_file(
-    workspace: Workspace, role: str, label: str, check: Callable[[bytes], object]
-) -> File | None:
-    """An upload that is kept with the workspace. One that fails `check` replaces nothing."""
-    key = f"{role} upload {st.session_state.get('uploads', 0)}"
-
-    def receive() -> None:
-        if upload := st.session_state[key]:
-            st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
-            check(upload.getvalue())
-            workspace.attach(role, (upload.name, upload.getvalue()))
-
-    st.file_uploader(label, TABLE_TYPES, key=key, on_change=widgets.guarded(receive))
-    file = workspace.file(role)
-    if file is not None:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(f"Using {text.markdown(file[0])}", width="content")
-            st.button(
-                "Remove",
-                key=f"remove {role}",
-                type="tertiary",
-                on_click=widgets.guarded(workspace.attach),
-                args=(role, None),
-            )
-    return file
-
-
-def grocery_button(workspace: Workspace, files: Mapping[str, str]) -> None:
-    """Open the grocery sample, with some of its further files by role."""
-
-    def load() -> None:
-        workspace.start_over(cnl.load(sample_path("grocery")), "Grocery sample", "grocery")
-        for role, name in files.items():
-            workspace.attach(role, (name, (sample_path("grocery") / "more" / name).read_bytes()))
-        widgets.say("Loaded the grocery sample. Undo brings back the products that you had.")
-
-    st.button("Try it on the grocery sample", on_click=widgets.guarded(load))
+def _is_bare(problem: cnl.Problem) -> bool:
+    tables = problem.tables
+    return tables.keys() == {"products", "settings"} and len(tables["settings"]) == 1

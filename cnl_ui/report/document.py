@@ -14,9 +14,8 @@ from plotly.offline import get_plotlyjs
 import cnl_core as cnl
 from cnl_core.export import plan_tables
 from cnl_core.io import values
-from cnl_core.problem import assembly_of
-from cnl_ui import text
-from cnl_ui.figures import plan as figures
+from cnl_ui import figures, text
+from cnl_ui.state import facts
 from cnl_ui.text import Units
 
 _DECISION_COLUMNS = [
@@ -33,7 +32,7 @@ _DECISION_COLUMNS = [
 
 def html_report(solution: cnl.Solution, title: str) -> str:
     tables, units = plan_tables(solution), Units.of(solution.problem)
-    has_today = assembly_of(solution.problem).today is not None
+    has_today = facts.has_today(solution.problem)
 
     def section(
         heading: str, table: pd.DataFrame | None = None, chart: go.Figure | None = None

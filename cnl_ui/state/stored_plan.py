@@ -5,11 +5,8 @@ from __future__ import annotations
 import json
 from functools import lru_cache
 
-import numpy as np
-
 import cnl_core as cnl
-from cnl_core.problem import last_cells
-from cnl_core.solver import Grid, achieved_guarantee
+from cnl_core.problem import last_cells, restored_solution
 from cnl_core.tables import write_zip
 
 _FIELDS = ("upper_bound", "status", "seconds", "method", "proved_by")
@@ -28,13 +25,9 @@ def pack(solution: cnl.Solution) -> tuple[bytes, str]:
 @lru_cache(maxsize=32)
 def unpack(problem: bytes, stored: str) -> cnl.Solution:
     record = json.loads(stored)
-    outcome = cnl.evaluate(cnl.load(problem), record["offered"])
-    return cnl.Solution(
-        objective=outcome.objective,
-        guarantee=achieved_guarantee(outcome.objective, record["upper_bound"]),
-        outcome=outcome,
-        steps=tuple(cnl.Progress(**step) for step in record["steps"]),
-        _grid=Grid(**{name: np.array(column) for name, column in record["grid"].items()}),
-        **{name: record[name] for name in _FIELDS}
-        | {"status": cnl.Status(record["status"]), "method": cnl.Method(record["method"])},
+    return restored_solution(
+        cnl.evaluate(cnl.load(problem), record["offered"]),
+        steps=[cnl.Progress(**step) for step in record["steps"]],
+        cells=record["grid"],
+        **{name: record[name] for name in _FIELDS},
     )

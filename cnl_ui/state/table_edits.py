@@ -8,9 +8,10 @@ import pandas as pd
 
 import cnl_core as cnl
 from cnl_core.io import values
-from cnl_core.problem import assembly_of, locks, rules_of
+from cnl_core.problem import locks, rules_of
 from cnl_core.rules import rules_table
 from cnl_core.tables import TABLES
+from cnl_ui.state import facts
 
 
 def blank_table(name: str) -> pd.DataFrame:
@@ -33,8 +34,8 @@ def with_products(problem: cnl.Problem, products: pd.DataFrame) -> cnl.Problem:
     tables: dict[str, Any] = {"products": products}
     if "like" in products:
         tables["products"] = products.assign(like=products["like"].replace(renamed))
-    for name in {"memberships", "weights"} & assembly_of(problem).tables.keys() if gone else ():
-        table = assembly_of(problem).tables[name]
+    for name in {"memberships", "weights"} & problem.tables.keys() if gone else ():
+        table = problem.tables[name]
         tables[name] = table[~table["product"].isin(gone - renamed.keys())].replace(
             {"product": renamed}
         )
@@ -51,10 +52,10 @@ def with_products(problem: cnl.Problem, products: pd.DataFrame) -> cnl.Problem:
 
 def with_nest_sources(problem: cnl.Problem, **tables: Any) -> cnl.Problem:
     """Where nests come from attributes, those that no longer exist leave the nests table."""
-    nests = assembly_of(problem).tables.get("nests")
-    if nests is None or "memberships" in assembly_of(problem).tables:
+    nests = problem.tables.get("nests")
+    if nests is None or "memberships" in problem.tables:
         return problem.replace(**tables)
-    if "attributes" not in tables and "attributes" not in assembly_of(problem).tables:
-        tables["attributes"] = {"attribute": list(assembly_of(problem).nesting.attributes)}
-    names = assembly_of(problem.replace(**tables | {"nests": None, "rules": None})).nesting.names
-    return problem.replace(**tables, nests=nests[[names.find(name) >= 0 for name in nests["nest"]]])
+    if "attributes" not in tables and "attributes" not in problem.tables:
+        tables["attributes"] = {"attribute": facts.nest_attributes(problem)}
+    bare = problem.replace(**tables | {"nests": None, "rules": None})
+    return problem.replace(**tables, nests=nests[facts.are_nests(bare, nests["nest"])])

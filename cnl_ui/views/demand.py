@@ -1,4 +1,4 @@
-"""The Demand page's inputs."""
+"""How shoppers choose: similarity, switching, prices and segments."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.problem import assembly_of, leaving_share, mean_dissimilarity
+from cnl_core.problem import leaving_share, mean_dissimilarity
 from cnl_core.tables import DEFAULT_ELASTICITY, has_values, numbers_or
+from cnl_ui import components as ui
 from cnl_ui import text
-from cnl_ui.components import editor, widgets
-from cnl_ui.state import table_edits
-from cnl_ui.state.workspace import Workspace
+from cnl_ui.state import Workspace, facts, table_edits
+from cnl_ui.text import Units
 
 _NOT_ATTRIBUTES = {
     "product",
@@ -36,23 +36,19 @@ _LADDERS = {
 }
 
 
-def setting(workspace: Workspace, name: str) -> Any:
-    return lambda value: workspace.change(workspace.problem.with_settings(**{name: value}))
-
-
 def attributes(workspace: Workspace) -> None:
     problem, products = workspace.problem, workspace.problem.products
-    if "memberships" in assembly_of(problem).tables:
+    if "memberships" in problem.tables:
         st.write("The nests come from the memberships table, on the Nests page.")
         st.button(
             "Make nests from attribute columns instead",
-            on_click=widgets.guarded(
+            on_click=ui.guarded(
                 lambda: workspace.change(problem.replace(memberships=None, nests=None))
             ),
         )
         return
-    used = list(assembly_of(problem).nesting.attributes)
-    table = assembly_of(problem).tables.get("attributes", pd.DataFrame({"attribute": used}))
+    used = facts.nest_attributes(problem)
+    table = problem.tables.get("attributes", pd.DataFrame({"attribute": used}))
     table = table.assign(
         importance=numbers_or(table, "importance", 1), bands=numbers_or(table, "bands", np.nan)
     )
@@ -74,7 +70,7 @@ def attributes(workspace: Workspace) -> None:
         }
 
     choices = [name for name in products if name not in _NOT_ATTRIBUTES or name in used]
-    widgets.bound(
+    ui.bound(
         st.multiselect,
         "Shoppers switch between products with the same",
         used,
@@ -90,7 +86,7 @@ def attributes(workspace: Workspace) -> None:
 
             with st.container(width=200):
                 label = text.markdown(name)
-                widgets.bound(
+                ui.bound(
                     st.number_input,
                     f"Importance of {label} ({row['importance'] / total:.0%})",
                     float(row["importance"]),
@@ -101,7 +97,7 @@ def attributes(workspace: Workspace) -> None:
                     format="%g",
                 )
                 if row["bands"] > 0:
-                    widgets.bound(
+                    ui.bound(
                         st.number_input,
                         f"Tiers of {label}",
                         int(row["bands"]),
@@ -118,7 +114,7 @@ def assumptions(workspace: Workspace) -> None:
         workspace.change(cnl.analysis.what_if(workspace.problem, **change))
 
     left, right = st.columns(2, gap="large")
-    widgets.bound(
+    ui.bound(
         left.slider,
         "Of 100 shoppers who look at this category, how many buy nothing?",
         min(max(round(100 * leaving_share(problem)), 1), 99),
@@ -128,7 +124,7 @@ def assumptions(workspace: Workspace) -> None:
         help="The no-purchase share. The higher it is, the more of a dropped product's sales leave "
         "the store.",
     )
-    widgets.bound(
+    ui.bound(
         left.slider,
         "How readily do shoppers switch to a similar product?",
         min(max(round(100 * (1 - mean_dissimilarity(problem))), 0), 90),
@@ -143,7 +139,7 @@ def assumptions(workspace: Workspace) -> None:
         f"Drop a typical product and **{cnl.analysis.retention(problem):.0%}** of its sales stay.",
         icon=":material/swap_horiz:",
     )
-    if assembly_of(problem).today is None:
+    if not facts.has_today(problem):
         right.caption(
             "No range is marked as today's, so this is with every product on offer, and the "
             "preference weights are held."
@@ -157,23 +153,23 @@ def assumptions(workspace: Workspace) -> None:
 
 def prices(workspace: Workspace) -> None:
     problem = workspace.problem
-    settings, ladder = problem.settings, assembly_of(problem).given_settings.get("price_ladder", "")
+    settings, ladder = problem.settings, facts.typed_setting(problem, "price_ladder")
     steps, ending, elasticity = st.columns(3)
-    widgets.bound(
+    ui.bound(
         steps.selectbox,
         "Price ladder",
         ladder,
-        setting(workspace, "price_ladder"),
+        ui.setting(workspace, "price_ladder"),
         options=list(dict.fromkeys([*_LADDERS, ladder])),
         format_func=lambda steps: _LADDERS.get(steps, steps),
         accept_new_options=True,
         help="Or type your own steps, such as -10% +5% +15%.",
     )
-    widgets.bound(
+    ui.bound(
         ending.selectbox,
         "New prices end in",
         settings["price_ending"],
-        setting(workspace, "price_ending"),
+        ui.setting(workspace, "price_ending"),
         options=list(dict.fromkeys([0.99, 0.95, 0.49, 0.0, settings["price_ending"] or 0.0])),
         index=None,
         format_func=lambda cents: f"{cents:.2f}"[1:],
@@ -184,11 +180,11 @@ def prices(workspace: Workspace) -> None:
         if has_values(problem.products, "elasticity")
         else ""
     )
-    widgets.bound(
+    ui.bound(
         elasticity.number_input,
         "Price elasticity",
         DEFAULT_ELASTICITY if settings["elasticity"] is None else -abs(settings["elasticity"]),
-        setting(workspace, "elasticity"),
+        ui.setting(workspace, "elasticity"),
         min_value=-50.0,
         max_value=0.0,
         step=0.1,
@@ -198,10 +194,48 @@ def prices(workspace: Workspace) -> None:
 
 
 def table_editor(workspace: Workspace, name: str) -> None:
-    editor.edit(
+    ui.edit_table(
         name,
         lambda: workspace.problem.tables.get(name, table_edits.blank_table(name)),
         lambda: workspace.problem,
         lambda edited: workspace.change(workspace.problem.replace(**{name: edited})),
         num_rows="dynamic",
+    )
+
+
+def conventions(workspace: Workspace) -> None:
+    currency, period, convention = st.columns(3)
+    settings = workspace.problem.settings
+    ui.bound(
+        currency.text_input,
+        "Currency symbol",
+        settings["currency"],
+        ui.setting(workspace, "currency"),
+    )
+    ui.bound(
+        period.text_input,
+        "The units were sold in one",
+        settings["period"],
+        ui.setting(workspace, "period"),
+        help="Such as week or season.",
+    )
+    ui.bound(
+        convention.selectbox,
+        "Model convention (analysts)",
+        settings["convention"],
+        ui.setting(workspace, "convention"),
+        options=["power", "linear"],
+        help="In a nest, a product weighs (α·v)^(1/σ) under power, and α·v under linear, the "
+        "paper's.",
+    )
+
+
+def weights(problem: cnl.Problem) -> None:
+    table = problem.weights.drop(
+        columns="segment" if len(facts.segment_shares(problem)) == 1 else []
+    )
+    ui.table(table, Units.of(problem), {"weight": "Preference weight", "basis": "Comes from"})
+    st.caption(
+        "A new product borrows its demand from the one named in its like column, times its "
+        "like_multiplier, or else from its attributes."
     )

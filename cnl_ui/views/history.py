@@ -1,20 +1,22 @@
-"""The Sales history page's inputs."""
+"""A sales history, the models fitted to it, and their estimates."""
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.estimation import default_features
+from cnl_core.estimation import MODELS, default_features
 from cnl_core.io import write_csv
-from cnl_core.problem import assembly_of
 from cnl_core.sales import market_keys, numbered_rows
 from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE
-from cnl_ui import text
-from cnl_ui.components import upload
-from cnl_ui.state.workspace import Workspace
+from cnl_ui import components as ui
+from cnl_ui import figures, text
+from cnl_ui.state import Workspace, facts
 
 _COLUMNS = {
     "product": "Product",
@@ -30,6 +32,24 @@ _COLUMNS = {
 _DATE_ORDERS = {None: "Tell from the file", True: "Day first", False: "Month first"}
 
 
+_NAMES = dict(
+    zip(MODELS, ("Multinomial (no nests)", "Nested (one nest each)", "Cross-nested"), strict=True)
+)
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """What to fit, and how."""
+
+    history: cnl.History
+    products: cnl.Problem | None  # the workspace's, if they are the history's
+    choices: dict[str, Any]
+
+    @property
+    def key(self) -> Hashable:
+        return self.history, self.products, repr(self.choices)
+
+
 def history_upload(workspace: Workspace) -> cnl.History | None:
     """A file that needs its columns or dates explained replaces nothing until it loads."""
 
@@ -38,9 +58,9 @@ def history_upload(workspace: Workspace) -> cnl.History | None:
         _read(workspace, data)
         del st.session_state["pending history"]
 
-    file = upload.side_file(workspace, "history", "Upload a sales history (CSV or Excel)", check)
+    file = ui.side_file(workspace, "history", "Upload a sales history (CSV or Excel)", check)
     data = st.session_state.get("pending history")
-    if data and (headings := upload.headings_of(data, "history")):
+    if data and (headings := ui.headings_of(data, "history")):
         with st.expander("Tell the planner what your columns are", expanded=True):
             day_first = st.selectbox(
                 "Dates such as 01/02/2026",
@@ -48,7 +68,7 @@ def history_upload(workspace: Workspace) -> cnl.History | None:
                 format_func=_DATE_ORDERS.__getitem__,
                 width=240,
             )
-            columns = upload.mapping_form("history", headings, _COLUMNS)
+            columns = ui.mapping_form("history", headings, _COLUMNS)
         if columns is not None:
             history = cnl.load_history(data, columns=columns, day_first=day_first)
             workspace.attach(
@@ -56,19 +76,23 @@ def history_upload(workspace: Workspace) -> cnl.History | None:
             )
             del st.session_state["pending history"]
             st.rerun()
-    return None if file is None else _read(workspace, file[1])
+    if file is None:
+        st.info(
+            "Upload a row for each product in each store and week: store, week, product, units and "
+            "price. Promotions, availability, traffic and segment are optional."
+        )
+        ui.grocery_button(workspace, {"history": "history.csv"})
+        return None
+    return _read(workspace, file[1])
 
 
 def _read(workspace: Workspace, data: bytes) -> cnl.History:
     return workspace.remember(("history", data), lambda: cnl.load_history(data))
 
 
-def fit_choices(
-    workspace: Workspace, history: cnl.History
-) -> tuple[cnl.Problem | None, dict[str, Any]]:
-    """The product sheet to fit with, if the workspace's is the history's, and the other choices."""
-    table, names = numbered_rows(history), assembly_of(workspace.problem).names
-    unknown = [name for name in table["product"].unique() if names.find(name) < 0]
+def fit_choices(workspace: Workspace, history: cnl.History) -> Fitting:
+    table = numbered_rows(history)
+    unknown = facts.unknown_products(workspace.problem, table["product"].unique())
     if unknown:
         st.info(
             text.markdown(
@@ -95,10 +119,10 @@ def fit_choices(
         ),
         "fit_allocations": right.checkbox("Also fit allocations (slower)"),
     }
-    return None if unknown else workspace.problem, choices
+    return Fitting(history, None if unknown else workspace.problem, choices)
 
 
-def no_purchase_share(history: cnl.History) -> float | None:
+def _no_purchase_share(history: cnl.History) -> float | None:
     table = numbered_rows(history)
     if (
         "traffic" in table
@@ -110,3 +134,68 @@ def no_purchase_share(history: cnl.History) -> float | None:
         return None
     label = "There is no traffic column. Of 100 shoppers, how many buy nothing?"
     return st.slider(label, 1, 99, round(100 * DEFAULT_NO_PURCHASE_SHARE)) / 100
+
+
+def compare(workspace: Workspace, fitting: Fitting) -> cnl.Comparison | None:
+    return ui.on_request(
+        workspace,
+        "Fit and compare three models",
+        ("comparison", fitting.key),
+        partial(cnl.compare_models, fitting.history, fitting.products, **fitting.choices),
+    )
+
+
+def choose_model(comparison: cnl.Comparison) -> str:
+    scores = comparison.scores.assign(model=comparison.scores["model"].map(_NAMES)).drop(
+        columns=["log_likelihood", "parameters"]
+    )
+    ui.table(
+        scores,
+        labels={"held_out_log_likelihood": "Log-likelihood", "held_out_error": "Error in units"},
+    )
+    st.caption(
+        f"{_NAMES[comparison.best]} predicts best: its log-likelihood is the highest. The error "
+        "is the total miss as a share of units sold."
+    )
+    return st.radio(
+        "Model to use", MODELS, MODELS.index(comparison.best), format_func=_NAMES.__getitem__
+    )
+
+
+def predictions(comparison: cnl.Comparison, model: str) -> None:
+    ui.chart(figures.predicted_against_actual(comparison.predictions, model))
+
+
+def _fit(workspace: Workspace, fitting: Fitting, model: str) -> cnl.Fit:
+    fit = partial(cnl.fit, fitting.history, fitting.products, model=model, **fitting.choices)
+    with ui.progress("Fitting on all the markets") as tick:
+        return workspace.remember(("fit", model, fitting.key), lambda: fit(callback=tick))
+
+
+def offer_fit(workspace: Workspace, fitting: Fitting, model: str) -> None:
+    leaving = _no_purchase_share(fitting.history)
+    if st.button(
+        "Use this fit as my problem",
+        type="primary",
+        help="It is fitted again on all the markets. Undo brings back what you had.",
+    ):
+        problem = _fit(workspace, fitting, model).to_problem(leaving)
+        workspace.start_over(problem, f"{_NAMES[model]} fit")
+        st.switch_page("pages/plan.py")
+
+
+def estimates(
+    workspace: Workspace, fitting: Fitting, model: str, comparison: cnl.Comparison
+) -> None:
+    fit = _fit(workspace, fitting, model)
+    for warning in fit.warnings:
+        st.warning(text.markdown(warning))
+    st.subheader("Estimates, on all the markets", anchor=False)
+    parameters = fit.parameters.sort_values(
+        "kind", key=lambda kinds: kinds == "constant", kind="stable"
+    )
+    ui.table(
+        parameters.drop(columns=[] if "segment" in numbered_rows(fitting.history) else "segment"),
+        labels={"std_error": "Standard error"},
+    )
+    ui.notices(tuple(dict.fromkeys(comparison.notices + fit.notices)))

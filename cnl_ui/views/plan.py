@@ -1,4 +1,4 @@
-"""The parts of the Plan page that show a result."""
+"""A plan's decisions, figures and downloads."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.export import plan_csv, plan_workbook
 from cnl_core.problem import locks
-from cnl_ui.components import editor, widgets
-from cnl_ui.report.document import html_report
-from cnl_ui.state.workspace import Workspace
+from cnl_ui import components as ui
+from cnl_ui import figures, text
+from cnl_ui.report import html_report
+from cnl_ui.state import Workspace, facts
 from cnl_ui.text import Units
 
 _ORDER = ["add", "drop", "reprice", "keep", "carry", "leave out"]
@@ -22,7 +23,6 @@ _COLOURS = {
     "reprice": "violet",
     "leave out": "gray",
 }
-XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def decision_table(workspace: Workspace, solution: cnl.Solution) -> pd.DataFrame:
@@ -48,7 +48,7 @@ def decision_counts(table: pd.DataFrame) -> None:
     st.subheader(" ".join(words), anchor=False, width="content")
 
 
-def lock_grid(workspace: Workspace, solution: cnl.Solution) -> None:
+def products(workspace: Workspace, solution: cnl.Solution) -> None:
     table = decision_table(workspace, solution)
     columns = [
         "product",
@@ -84,14 +84,14 @@ def lock_grid(workspace: Workspace, solution: cnl.Solution) -> None:
         chosen = (edited["product"][edited[column]] for column in ("lock_in", "lock_out"))
         workspace.change(cnl.analysis.lock(workspace.problem, *chosen))
 
-    config = widgets.columns_for(
+    config = ui.columns_for(
         shown, Units.of(solution.problem), {"reason": "Why", "incremental_value": "Adds"}
     )
     config |= {
         "lock_in": st.column_config.CheckboxColumn("Lock in", width=82),
         "lock_out": st.column_config.CheckboxColumn("Lock out", width=90),
     }
-    editor.edit(
+    ui.edit_table(
         "locks",
         frame,
         lambda: (solution, workspace.problem),
@@ -107,9 +107,67 @@ def lock_grid(workspace: Workspace, solution: cnl.Solution) -> None:
 
 
 def downloads(solution: cnl.Solution, title: str) -> None:
-    for label, make, name, kind in (
-        ("CSV", lambda: plan_csv(solution), "plan.csv", "text/csv"),
-        ("Excel", lambda: plan_workbook(solution), "plan.xlsx", XLSX),
-        ("Report", lambda: html_report(solution, title), "plan.html", "text/html"),
-    ):
-        st.download_button(label, make, name, kind, icon=":material/download:", on_click="ignore")
+    ui.download("CSV", lambda: plan_csv(solution), "plan.csv")
+    ui.download("Excel", lambda: plan_workbook(solution), "plan.xlsx")
+    ui.download("Report", lambda: html_report(solution, title), "plan.html")
+
+
+def introduction(workspace: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if note := workspace.problem.settings["note"]:
+            st.caption(text.markdown(note))
+        if workspace.options["sample"] and st.button(
+            "Upload your own products", type="primary", icon=":material/upload:"
+        ):
+            st.switch_page("pages/products.py")
+
+
+def _today(problem: cnl.Problem) -> cnl.Outcome | None:
+    return cnl.evaluate(problem) if facts.has_today(problem) else None
+
+
+def headline(solution: cnl.Solution) -> None:
+    ui.headline(solution.outcome, _today(solution.problem), "Today")
+
+
+def charts(solution: cnl.Solution) -> None:
+    outcome, today, units = solution.outcome, _today(solution.problem), Units.of(solution.problem)
+    if today is not None:
+        left, right = st.columns(2, gap="large")
+        with left:
+            st.subheader("From today to the plan", anchor=False)
+            ui.chart(figures.waterfall(cnl.analysis.waterfall(solution), units))
+            if not today.feasible:
+                st.caption(
+                    "Today's range does not meet your rules, so the plan has less to work with."
+                )
+    with st.container() if today is None else right:
+        st.subheader("Where shoppers go", anchor=False)
+        ui.chart(figures.nest_shares(outcome))
+
+
+def solve_again(workspace: Workspace) -> None:
+    with st.container():
+        if workspace.stale:
+            st.button("Solve with these changes", on_click=workspace.solve, type="primary")
+
+
+def rules(solution: cnl.Solution) -> None:
+    outcome = solution.outcome
+    if len(outcome.rules):
+        st.subheader("Rules", anchor=False)
+        ui.table(outcome.rules)
+
+
+def segments(solution: cnl.Solution) -> None:
+    outcome, units = solution.outcome, Units.of(solution.problem)
+    if len(outcome.segments) > 1:
+        st.subheader("By segment, per shopper", anchor=False)
+        segments = outcome.segments.drop(
+            columns="objective" if units.objective == "revenue" else []
+        )
+        ui.table(
+            segments,
+            units,
+            {"objective": units.objective.capitalize(), "no_purchase_share": "Buy nothing"},
+        )

@@ -1,0 +1,64 @@
+"""Boxes that pick products by one of their columns."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import streamlit as st
+
+import cnl_core as cnl
+from cnl_core.catalogue import groups
+
+_ALL = "(all products)"
+_INTERNAL = {"weight", "like", "like_multiplier", "elasticity", "price_change", "estimate"}
+
+
+def amount_columns(problem: cnl.Problem) -> list[str]:
+    products = problem.products
+    return [
+        name
+        for name in products
+        if products[name].dtype.kind == "f"
+        and name not in _INTERNAL
+        and products[name].notna().all()
+    ]
+
+
+def group_columns(problem: cnl.Problem) -> list[str]:
+    products = problem.products
+    usable = [
+        name
+        for name in products
+        if name not in _INTERNAL | {"product", "nest", "price", "cost", "units"} and "=" not in name
+    ]
+    return [
+        name
+        for name in usable
+        if products[name].dtype.kind != "f" or products[name].nunique() <= 30
+    ] + ["nest"]
+
+
+def condition(problem: cnl.Problem, label: str, key: str, optional: bool, width: Any = 170) -> str:
+    """Two boxes that make a condition such as brand=Acme."""
+    columns = (
+        [_ALL, *group_columns(problem), "product"]
+        if optional
+        else ["product", *group_columns(problem)]
+    )
+    column = st.selectbox(
+        label, columns, key=f"{key} column {optional}", width=width, persist_state="session"
+    )
+    if column == _ALL:
+        return ""
+    if column in ("nest", "product"):
+        choices = (problem.nests if column == "nest" else problem.products)[column].tolist()
+    else:
+        choices = groups(problem.products[column])[1]
+    value = st.selectbox(
+        "is",
+        choices,
+        key=f"{key} value {column}",
+        width=width if width == "stretch" else 240,
+        persist_state="session",
+    )
+    return f"{column}={value or ''}"

@@ -1,0 +1,44 @@
+"""A plan's headline figures, and charts."""
+
+from __future__ import annotations
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+import cnl_core as cnl
+from cnl_core.problem import totals
+from cnl_ui import text
+from cnl_ui.text import Units
+
+
+def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str) -> None:
+    """Revenue, profit, units and range size, each with its change."""
+    units, figures = Units.of(outcome.problem), totals(outcome)
+    before = None if against is None else totals(against)
+    measures = [
+        name for name in ("revenue", "profit", "units", "products") if not pd.isna(figures[name])
+    ]
+    for column, measure in zip(st.columns(len(measures)), measures, strict=True):
+        label = "Products" if measure == "products" else f"Expected {measure} {units.per}"
+        figure, delta, hint = figures[measure], None, None
+        digits = 0 if measure == "products" else text.decimals(figure)
+        if before is not None and round(figure - before[measure], digits):
+            share = "" if measure == "products" else text.percent_change(figure, before[measure])
+            delta = units.write(figure - before[measure], measure, True, digits) + (
+                f" ({share})" if share else ""
+            )
+            hint = f"{versus}: {units.write(before[measure], measure)}"
+        column.metric(
+            text.markdown(label),
+            text.markdown(units.write(figure, measure)),
+            delta and delta[0] + text.markdown(delta[1:]),
+            delta_color="off" if measure == "products" else "normal",
+            help=hint and text.markdown(hint),
+            border=True,
+            height="stretch",
+        )
+
+
+def chart(figure: go.Figure, key: str | None = None) -> None:
+    st.plotly_chart(figure, theme=None, config={"displayModeBar": False}, key=key)

@@ -1,0 +1,88 @@
+"""The solver's steps, and the paper's approximation of a nest."""
+
+from __future__ import annotations
+
+import pandas as pd
+import streamlit as st
+
+import cnl_core as cnl
+from cnl_core.export import NestApproximation, approximate_nest
+from cnl_ui import components as ui
+from cnl_ui import figures
+from cnl_ui.state import facts
+from cnl_ui.text import Units
+
+_STEPS = {
+    "best payoff": "no shopper can bring more than the best product does",
+    "nest bounds": "the first pass bounded each nest on a grid of its total weight",
+    "shrinking": "products and cells that could not win were ruled out, and the rest cut finer",
+    "exchanges": "SCIP found a better plan, which the bound already proved",
+    "enumeration": "so few plans were left that all were valued",
+    "SCIP": "SCIP showed that no match of the nests' remaining patterns does better",
+    "branching": "the plans were split on undecided products, and each part bounded",
+    "MILP": "SCIP bounded the paper's mixed-integer program",
+    "bisection": "SCIP showed that no plan reaches the next value of the paper's approximation",
+}
+
+
+def solver_steps(solution: cnl.Solution) -> None:
+    units = Units.of(solution.problem)
+    st.write(f"The final bound came from **{solution.proved_by}**: {_STEPS[solution.proved_by]}.")
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        ui.chart(figures.convergence(solution.steps, units, solution.seconds))
+    with right:
+        steps = pd.DataFrame([vars(step) for step in solution.steps]).drop(columns="done")
+        steps[["objective", "upper_bound"]] *= units.shoppers
+        ui.table(
+            steps,
+            units,
+            {"objective": "Plan", "upper_bound": "Ceiling"},
+            height=min(38 + 35 * len(steps), 300),
+        )
+
+
+def _chosen_nest(solution: cnl.Solution, guarantee: float) -> NestApproximation:
+    present = [name for name, share in facts.segment_shares(solution.problem).items() if share > 0]
+    nests = solution.problem.nests["nest"].tolist()
+    with st.container(horizontal=True):
+        nest = st.selectbox("Nest", nests, width=300)
+        segment = st.selectbox("Segment", present, width=240) if len(present) > 1 else present[0]
+        epsilon = st.number_input(
+            "Accuracy ε to draw",
+            1e-5,
+            0.5,
+            max((1 - guarantee) / (1 + guarantee), 1e-4),
+            0.005,
+            "%.5f",
+            width=200,
+        )
+    return approximate_nest(solution, nests.index(nest), present.index(segment), epsilon)
+
+
+def approximation(solution: cnl.Solution, guarantee: float) -> None:
+    shape = _chosen_nest(solution, guarantee)
+    words = (
+        f"At dissimilarity σ = {shape.dissimilarity:.3g}, the fewest pieces within this "
+        "accuracy "
+        f"number **{len(shape.points) - 1:,}**."
+    )
+    if shape.piece_bounds:
+        words += " The paper's theorem puts that between {:,.1f} and {:,.1f}.".format(
+            *shape.piece_bounds
+        )
+    else:
+        words += " The paper bounds that number only for σ below 1."
+    st.write(words + ("" if shape.plan_weight > 0 else " The plan leaves this nest empty."))
+    left, right = st.columns(2, gap="large")
+    with left:
+        ui.chart(figures.piecewise(shape, shape.dissimilarity - 1, "Sales per weight, f = W^(σ−1)"))
+    with right:
+        ui.chart(figures.piecewise(shape, shape.dissimilarity, "The nest's pull, g = W^σ"))
+    ui.chart(figures.errors(shape))
+    if solution.method == cnl.Method.AUTO:
+        st.caption(
+            "The auto method does not need every piece. It keeps only the cells that might "
+            "hold a "
+            "better plan, and its last cuts are marked in grey."
+        )

@@ -1,0 +1,126 @@
+"""Three ways to check a plan."""
+
+from __future__ import annotations
+
+import pandas as pd
+import streamlit as st
+
+import cnl_core as cnl
+from cnl_ui import components as ui
+from cnl_ui import figures, text
+from cnl_ui.state import Workspace, facts
+from cnl_ui.text import Units
+
+
+def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
+    problem, units = solution.problem, Units.of(solution.problem)
+    if not facts.has_today(problem):
+        st.info(
+            "Demand transfer starts from today's range. Add a current or units column on "
+            "the Products page."
+        )
+        return
+    flows = workspace.remember(
+        ("transfer", solution), lambda: cnl.analysis.demand_transfer(solution)
+    )
+    if flows.empty:
+        st.info("The plan drops nothing that sells today, so no sales move.")
+        return
+    dropped = st.selectbox(
+        "Dropped product",
+        flows["product"].unique(),
+        None,
+        placeholder="All dropped products",
+        width=420,
+    )
+    shown = flows if dropped is None else flows[flows["product"] == dropped]
+    total, lost = shown["units"].sum(), shown["units"][shown["kind"] == "leaves"].sum()
+    st.write(
+        text.markdown(
+            f"Of {units.write(total, 'units')} units {units.per} dropped, "
+            f"{1 - lost / total:.0%} move to other products and {lost / total:.0%} leave the "
+            "store."
+        )
+    )
+    ui.chart(figures.sankey(shown, units))
+    ui.table(
+        shown.drop(columns="kind"),
+        labels={"product": "Dropped product", "to": "Its sales go to"},
+    )
+    ui.download_table("Demand transfer", flows.drop(columns="kind"), "demand_transfer.csv")
+
+
+def practice(workspace: Workspace, solution: cnl.Solution) -> None:
+    units = Units.of(solution.problem)
+    with st.spinner("Building the other ranges"):
+        table = workspace.remember(
+            ("baselines", solution), lambda: cnl.analysis.baselines(solution)
+        )
+    ui.chart(figures.ranking(table["plan"].tolist(), table["value"].tolist(), units))
+    shown = table[["plan", "products", "revenue", "profit", "units", "gain", "meets_rules"]].dropna(
+        axis=1
+    )
+    ui.table(shown, units, {"gain": "The plan earns more by"})
+    st.caption(
+        "Top sellers and highest margins fill the range by that one score, within your "
+        "rules. Ignoring nests is the "
+        "best plan if shoppers switched to all products alike. All are valued by the same "
+        "model as the plan."
+    )
+
+
+def by_hand(workspace: Workspace, solution: cnl.Solution) -> None:
+    mine = workspace.options.get("by_hand")
+    start = dict(zip(solution.offered["product"], solution.offered["price"], strict=True))
+    known = set(solution.problem.products["product"])
+    chosen = start if mine is None or not known.issuperset(mine) else mine
+    left, right = st.columns([2, 3], gap="large")
+    with left:
+        _pick_range(workspace, solution, chosen)
+    with right:
+        _score(solution, cnl.evaluate(solution.problem, chosen))
+
+
+def _pick_range(workspace: Workspace, solution: cnl.Solution, chosen: dict[str, float]) -> None:
+    problem, units = solution.problem, Units.of(solution.problem)
+
+    def frame() -> pd.DataFrame:
+        products = problem.products[["product", "price"]]
+        price = products["product"].map(chosen)
+        return products.assign(price=price.fillna(products["price"]), carry=price.notna())[
+            ["carry", "product", "price"]
+        ]
+
+    def apply(edited: pd.DataFrame) -> None:
+        offered = cnl.evaluate(problem, edited[edited["carry"]]).offered
+        workspace.change(by_hand=dict(zip(offered["product"], offered["price"], strict=True)))
+
+    fixed = (
+        ["product"] if facts.offer_count(problem) > len(problem.products) else ["product", "price"]
+    )
+    config = ui.columns_for(frame(), units)
+    ui.edit_table(
+        "by hand",
+        frame,
+        lambda: (solution, str(workspace.options.get("by_hand"))),
+        apply,
+        disabled=fixed,
+        column_config=config,
+        height=480,
+    )
+    st.button(
+        "Start again from the plan",
+        on_click=ui.guarded(lambda: workspace.change(by_hand=None)),
+    )
+
+
+def _score(solution: cnl.Solution, own: cnl.Outcome) -> None:
+    units = Units.of(solution.problem)
+    table = cnl.analysis.compare({"The plan": solution, "Your range": own})
+    ui.chart(figures.ranking(table["plan"].tolist(), table["value"].tolist(), units))
+    ui.table(table[["plan", "products", "revenue", "profit", "units"]].dropna(axis=1), units)
+    if own.feasible:
+        st.success("Your range meets every rule.")
+    else:
+        st.warning("Your range breaks these rules:")
+        ui.table(own.rules[~own.rules["met"]].drop(columns="met"))
