@@ -14,7 +14,7 @@ import cnl_core as cnl
 from benchmarks import browser as driver
 from benchmarks.output import header, row, seconds, timed
 from benchmarks.simulation import sales_sheet
-from cnl_core.datasets import sample_path
+from cnl_core.samples import sample_path
 from cnl_ui.shell import PAGES
 
 TITLES = [title for group in PAGES.values() for title, _ in group.values()]

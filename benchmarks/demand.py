@@ -18,11 +18,11 @@ from benchmarks.simulation import (
     simulate_history,
 )
 from cnl_core.arrays import Floats
-from cnl_core.datasets import sample_path
 from cnl_core.demand import Logit, match_shares
 from cnl_core.estimation import MOST_ROWS, FitOptions, Study, convex_start
 from cnl_core.problem import assembly_of
 from cnl_core.progress import Control
+from cnl_core.samples import sample_path
 
 
 def contraction(logit: Logit, shares: Floats) -> Floats:

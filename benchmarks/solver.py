@@ -13,29 +13,29 @@ from statistics import median
 import cnl_core as cnl
 from benchmarks.output import header, row, seconds
 from benchmarks.plain_scip import solve_with_plain_scip
-from cnl_core.datasets import generators as families
+from cnl_core import datasets
 from cnl_core.problem import assembly_of
 
 Family = Callable[..., cnl.Problem]
-LARGE, SHELF = partial(families.assortment_family, 10, 200), partial(families.shelf_family, 12, 200)
+LARGE, SHELF = partial(datasets.assortment_family, 10, 200), partial(datasets.shelf_family, 12, 200)
 ROWS: list[tuple[str, Family, float]] = [
     ("Paper's large family: 10 nests, 200 products", LARGE, 0.99),
     ("Shelf: 12 nests, 200 products", SHELF, 0.99),
     ("Paper's large family: 10 nests, 200 products", LARGE, 0.9999),
-    ("Pricing: 10 nests, 30 products, 5 levels", partial(families.pricing_family, 10, 30, 5), 0.99),
+    ("Pricing: 10 nests, 30 products, 5 levels", partial(datasets.pricing_family, 10, 30, 5), 0.99),
     (
         "Pricing: 10 nests, 200 products, 5 levels",
-        partial(families.pricing_family, 10, 200, 5),
+        partial(datasets.pricing_family, 10, 200, 5),
         0.99,
     ),
     (
         "Mixture: 5 nests, 30 products, 10 segments",
-        partial(families.mixture_family, 5, 30, 10),
+        partial(datasets.mixture_family, 5, 30, 10),
         0.99,
     ),
     ("Shelf: 12 nests, 200 products, 4 segments", partial(SHELF, segments=4), 0.99),
-    ("Shelf: 24 nests, 1,000 products", partial(families.shelf_family, 24, 1000), 0.999),
-    ("Shelf: 50 nests, 10,000 products", partial(families.shelf_family, 50, 10_000), 0.99),
+    ("Shelf: 24 nests, 1,000 products", partial(datasets.shelf_family, 24, 1000), 0.999),
+    ("Shelf: 50 nests, 10,000 products", partial(datasets.shelf_family, 50, 10_000), 0.99),
 ]
 
 

@@ -1,10 +1,10 @@
 """Assortment and price planning under the cross-nested logit.
 
-The public interface is the names in `__all__`, here and in `cnl_core.analysis`. Every other module
-and any name that starts with an underscore is private and may change.
+The public interface is the names in `__all__`, here, in `cnl_core.analysis` and in
+`cnl_core.datasets`. Every other module is private and may change.
 """
 
-from cnl_core import analysis
+from cnl_core import analysis, datasets
 from cnl_core.chain import ChainPlan, plan_chain
 from cnl_core.errors import Fault, InfeasibleError, InputError, NoPlanError
 from cnl_core.estimation import Comparison, Fit, compare_models, fit
@@ -13,6 +13,7 @@ from cnl_core.problem import Method, Outcome, Problem, Solution, Status, evaluat
 from cnl_core.progress import Progress
 from cnl_core.sales import History, load_history
 from cnl_core.solver import breakpoints
+from cnl_core.version import __version__
 
 __all__ = [
     "ChainPlan",
@@ -30,9 +31,11 @@ __all__ = [
     "Progress",
     "Solution",
     "Status",
+    "__version__",
     "analysis",
     "breakpoints",
     "compare_models",
+    "datasets",
     "evaluate",
     "fit",
     "load",

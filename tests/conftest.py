@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import cnl_core as cnl
-from cnl_core.datasets.samples import sample_path
+from cnl_core.samples import sample_path
 
 settings.register_profile(
     "seeded",

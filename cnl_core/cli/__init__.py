@@ -6,10 +6,10 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
 from cnl_core.cli import app, batch, fit, solve
 from cnl_core.errors import InfeasibleError, InputError, NoPlanError
+from cnl_core.version import __version__
 
 _EXIT_CODES = {InputError: 2, InfeasibleError: 3, NoPlanError: 4}
 
@@ -24,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="cnl", description="Plan a range and its prices, with a proved guarantee."
     )
-    parser.add_argument("--version", action="version", version=version("cnl-planner"))
+    parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     commands.add_parser("app", help="serve the dashboard; takes Streamlit's options")
     for command in (solve, fit, batch):

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 
-from cnl_core.datasets import project_root
+from cnl_core.samples import project_root
 
 
 def run(streamlit_options: Sequence[str]) -> int:

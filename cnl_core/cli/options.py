@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from cnl_core.datasets import SAMPLES, sample_path
 from cnl_core.errors import InputError
 from cnl_core.problem import METHODS, seconds_allowed, wanted_guarantee
+from cnl_core.samples import SAMPLES, sample_path
 
 
 def add_solver_options(parser: argparse.ArgumentParser) -> None:

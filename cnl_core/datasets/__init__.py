@@ -1,15 +1,25 @@
 """The samples, and generators of synthetic problems."""
 
-from cnl_core.datasets import generators
-from cnl_core.datasets.generators import assortment_family, mixture_family, pricing_family
-from cnl_core.datasets.samples import SAMPLES, project_root, sample_path
+from cnl_core.datasets.generators import (
+    assortment_family,
+    mixture_family,
+    pricing_family,
+    shelf_family,
+)
+from cnl_core.datasets.loaders import (
+    list_samples,
+    load_grocery_history,
+    load_grocery_stores,
+    load_sample,
+)
 
 __all__ = [
-    "SAMPLES",
     "assortment_family",
-    "generators",
+    "list_samples",
+    "load_grocery_history",
+    "load_grocery_stores",
+    "load_sample",
     "mixture_family",
     "pricing_family",
-    "project_root",
-    "sample_path",
+    "shelf_family",
 ]

@@ -3,22 +3,45 @@
 from __future__ import annotations
 
 import math
+import numbers
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cnl_core import limits
 from cnl_core.arrays import Floats, Mask
+from cnl_core.errors import InputError
 from cnl_core.problem import Problem
 
 _NESTS_PER_PRODUCT = 1.2
+_LEAST_DISSIMILARITY = 0.25
+_MOST_PAIRS = 20_000_000  # products × nests, which are drawn as one dense table
+_LARGEST = {
+    "nests": limits.NESTS,
+    "products": limits.PRODUCTS,
+    "levels": limits.PRICE_LEVELS,
+    "segments": limits.SEGMENTS,
+}
 _NOTE = "Synthetic: drawn at random, in the manner of Le and Mai's test problems."
 
 
 def assortment_family(
     nests: int, products: int, seed: int, top_dissimilarity: float = 0.75
 ) -> Problem:
-    rng = np.random.default_rng(seed)
+    """A synthetic problem of choosing a range, from Le and Mai's first family.
+
+    A product is in 1.2 nests on average. Half of all products may be carried, and four fifths of
+    each nest's.
+
+    Args:
+        nests: How many nests.
+        products: How many products.
+        seed: The same seed gives the same problem.
+        top_dissimilarity: The nests' dissimilarities are drawn between 0.25 and this.
+    """
+    rng = _checked_random(seed, nests=nests, products=products)
+    _check_top_dissimilarity(top_dissimilarity)
     member = _overlapping(rng, nests, products)
     price, weight = _prices_and_weights(rng, products, 1)
     return _problem(
@@ -27,7 +50,15 @@ def assortment_family(
 
 
 def pricing_family(nests: int, products: int, levels: int, seed: int) -> Problem:
-    rng = np.random.default_rng(seed)
+    """A synthetic problem of choosing a range and its prices, from Le and Mai's second family.
+
+    Args:
+        nests: How many nests.
+        products: How many products.
+        levels: How many prices each product may take.
+        seed: The same seed gives the same problem.
+    """
+    rng = _checked_random(seed, nests=nests, products=products, levels=levels)
     member = _overlapping(rng, nests, products)
     price = np.arange(1, levels + 1) * rng.random((products, 1)) + 0.5
     weight = np.exp(rng.uniform(-1, 1, (products, 1)) - rng.random((products, 1)) * price)
@@ -40,15 +71,34 @@ def pricing_family(nests: int, products: int, levels: int, seed: int) -> Problem
 
 
 def mixture_family(nests: int, products: int, segments: int, seed: int) -> Problem:
-    rng = np.random.default_rng(seed)
+    """A synthetic problem with several kinds of shopper, from Le and Mai's third family.
+
+    Args:
+        nests: How many nests.
+        products: How many products.
+        segments: How many kinds of shopper, each with its own weights.
+        seed: The same seed gives the same problem.
+    """
+    rng = _checked_random(seed, nests=nests, products=products, segments=segments)
     member = _overlapping(rng, nests, products)
     price, weight = _prices_and_weights(rng, products, segments)
     return _problem(rng, member, {"price": price}, _caps(member), **_segments(rng, weight))
 
 
 def shelf_family(nests: int, products: int, seed: int, segments: int = 1) -> Problem:
-    """Each product is in three nests. 15% may be carried, on a shelf that is 20% short for them."""
-    rng = np.random.default_rng(seed)
+    """A synthetic problem that is denser than the paper's, and harder to prove.
+
+    Each product is in three nests. 15% may be carried, on a shelf that is 20% short for them.
+
+    Args:
+        nests: How many nests, 3 or more.
+        products: How many products.
+        seed: The same seed gives the same problem.
+        segments: How many kinds of shopper, each with its own weights.
+    """
+    rng = _checked_random(seed, nests=nests, products=products, segments=segments)
+    if nests < 3:
+        raise InputError(f"nests must be 3 or more, as each product is in three, not {nests}.")
     member = np.zeros((products, nests), bool)
     for attribute in np.array_split(np.arange(nests), 3):
         member[np.arange(products), rng.choice(attribute, products)] = True
@@ -61,6 +111,32 @@ def shelf_family(nests: int, products: int, seed: int, segments: int = 1) -> Pro
     if segments == 1:
         return _problem(rng, member, {"price": price, "weight": weight[0], "width": width}, rules)
     return _problem(rng, member, {"price": price, "width": width}, rules, **_segments(rng, weight))
+
+
+def _checked_random(seed: int, **sizes: int) -> np.random.Generator:
+    """The generator for a seed, once it and the sizes are known to be usable."""
+    for name, size in sizes.items():
+        if not (_is_whole(size) and 1 <= size <= _LARGEST[name]):
+            raise InputError(
+                f"{name} must be a whole number from 1 to {_LARGEST[name]:,}, not {size!r}."
+            )
+    weights = math.prod(int(size) for name, size in sizes.items() if name != "nests")
+    if weights > limits.MODEL_WEIGHTS or int(sizes["nests"]) * int(sizes["products"]) > _MOST_PAIRS:
+        asked = ", ".join(f"{size:,} {name}" for name, size in sizes.items())
+        raise InputError(f"A problem of {asked} is too large to draw. Ask for fewer.")
+    if not (_is_whole(seed) and seed >= 0):
+        raise InputError(f"seed must be a whole number of 0 or more, not {seed!r}.")
+    return np.random.default_rng(seed)
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, numbers.Integral) and not isinstance(value, bool)
+
+
+def _check_top_dissimilarity(top: float) -> None:
+    least, most = _LEAST_DISSIMILARITY, limits.DISSIMILARITY[1]
+    if not (isinstance(top, numbers.Real) and least <= top <= most):
+        raise InputError(f"top_dissimilarity must be from {least} to {most:g}, not {top!r}.")
 
 
 def _names(letter: str, count: int) -> list[str]:
@@ -133,7 +209,7 @@ def _problem(
         pd.DataFrame({"product": products, **columns}),
         nests={
             "nest": nests,
-            "dissimilarity": rng.uniform(0.25, top_dissimilarity, len(nests)),
+            "dissimilarity": rng.uniform(_LEAST_DISSIMILARITY, top_dissimilarity, len(nests)),
             "no_purchase_weight": 1.0,
         },
         memberships={

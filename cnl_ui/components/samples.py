@@ -8,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.datasets import SAMPLES, sample_path
 from cnl_core.io import write_csv, write_workbook
+from cnl_core.samples import SAMPLES, sample_path
 from cnl_ui.components.downloads import download
 from cnl_ui.components.messages import guarded, say
 from cnl_ui.state import Workspace

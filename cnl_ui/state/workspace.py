@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import cnl_core as cnl
-from cnl_core.datasets import sample_path
+from cnl_core.samples import sample_path
 from cnl_core.tables import write_zip
 from cnl_ui.state import solve_job, stored_plan
 from cnl_ui.state.solve_job import SolveJob

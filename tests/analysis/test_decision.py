@@ -8,8 +8,8 @@ import pytest
 
 import cnl_core as cnl
 from cnl_core import analysis
-from cnl_core.datasets.samples import SAMPLES, sample_path
 from cnl_core.export.plan import plan_csv, plan_workbook
+from cnl_core.samples import SAMPLES, sample_path
 
 
 @pytest.fixture

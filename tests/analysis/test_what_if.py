@@ -5,7 +5,7 @@ import pytest
 
 import cnl_core as cnl
 from cnl_core import analysis
-from cnl_core.datasets.samples import sample_path
+from cnl_core.samples import sample_path
 
 
 def sales(problem):

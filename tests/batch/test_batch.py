@@ -9,17 +9,17 @@ import pytest
 from distributed import Client, LocalCluster
 
 import cnl_core as cnl
+from cnl_core import datasets
 from cnl_core.batch.jobs import Job
 from cnl_core.batch.workers import run_locally, run_on_dask
 from cnl_core.cli import main
-from cnl_core.datasets import generators as families
-from cnl_core.datasets.samples import sample_path
+from cnl_core.samples import sample_path
 from cnl_core.tables.writing import write_zip
 
 
 @pytest.fixture(scope="module")
 def jobs():
-    data = write_zip(families.shelf_family(12, 200, seed=1).tables)
+    data = write_zip(datasets.shelf_family(12, 200, seed=1).tables)
     return [Job(f"job {number}", data, {"guarantee": 0.999}) for number in range(12)]
 
 

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 import cnl_core as cnl
 from benchmarks.browser import choose, go_to, settle, upload
-from cnl_core.datasets import generators as families
+from cnl_core import datasets
 
 
 def button(page, name):
@@ -134,7 +134,7 @@ def test_grid_edits_and_locks(visit, tmp_path):
 
 
 def test_two_visitors_and_a_long_solve(visit, tmp_path):
-    cnl.save(families.assortment_family(10, 100, seed=0), tmp_path / "hard.zip")
+    cnl.save(datasets.assortment_family(10, 100, seed=0), tmp_path / "hard.zip")
     first, second = visit(), visit()
     assert first.url != second.url
     bring(first, tmp_path / "hard.zip")

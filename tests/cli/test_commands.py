@@ -7,7 +7,7 @@ import pytest
 
 import cnl_core as cnl
 from cnl_core.cli import main
-from cnl_core.datasets.samples import sample_path
+from cnl_core.samples import sample_path
 
 
 @pytest.mark.parametrize("sample", ["fashion", "pricing", "segments"])

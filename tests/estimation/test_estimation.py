@@ -6,8 +6,8 @@ from scipy.optimize import approx_fprime
 import cnl_core as cnl
 from benchmarks.public_data import swissmetro
 from benchmarks.simulation import PRICE_COEFFICIENT, PROMOTION_COEFFICIENT, simulate_history
-from cnl_core.datasets.samples import sample_path
 from cnl_core.estimation.convex_start import convex_start
+from cnl_core.samples import sample_path
 
 
 @pytest.fixture(scope="module")

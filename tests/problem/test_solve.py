@@ -9,7 +9,7 @@ import pytest
 
 import cnl_core as cnl
 from benchmarks.public_data import cardinality_problems, mixed_logit_problems
-from cnl_core.datasets import generators as families
+from cnl_core import datasets
 
 
 def two_nests(convention):
@@ -100,7 +100,7 @@ def test_pricing_and_segments_together(method, objective):
 
 @pytest.mark.parametrize("method", ["milp", "bisection"])
 def test_the_papers_methods_on_its_family(method):
-    problem = families.assortment_family(3, 10, seed=0)
+    problem = datasets.assortment_family(3, 10, seed=0)
     solution = cnl.solve(problem, epsilon=0.05, method=method)
     assert solution.guarantee >= 0.95 / 1.05
     assert solution.upper_bound >= cnl.solve(problem, 1).objective
@@ -110,10 +110,10 @@ def test_the_papers_methods_on_its_family(method):
 @pytest.mark.parametrize(
     ("problem", "options", "why"),
     [
-        (families.mixture_family(2, 4, 2, 0), {"method": "bisection"}, "sum of several"),
+        (datasets.mixture_family(2, 4, 2, 0), {"method": "bisection"}, "sum of several"),
         (two_nests("linear").with_settings(objective="profit"), {"method": "milp"}, "make a loss"),
         (two_nests("linear"), {"method": "milp", "guarantee": 1}, "cannot prove the optimum"),
-        (families.assortment_family(5, 400, 0), {"method": "milp", "epsilon": 5e-6}, "limit is"),
+        (datasets.assortment_family(5, 400, 0), {"method": "milp", "epsilon": 5e-6}, "limit is"),
         (two_nests("linear"), {"method": "magic"}, "no method"),
         (two_nests("linear"), {"guarantee": 99}, "at most 1"),
         (two_nests("linear"), {"guarantee": 0.9, "epsilon": 0.1}, "not both"),
@@ -139,7 +139,7 @@ def test_bad_ranges():
 
 
 def test_a_solve_is_anytime_and_repeatable():
-    problem, heard = families.shelf_family(12, 200, seed=1), []
+    problem, heard = datasets.shelf_family(12, 200, seed=1), []
     solution = cnl.solve(problem, 1, callback=heard.append)
     assert solution.status == "optimal"
     assert [step.objective for step in heard] == sorted(step.objective for step in heard)
@@ -159,7 +159,7 @@ def test_a_solve_is_anytime_and_repeatable():
 
 @pytest.mark.parametrize("method", ["auto", "milp", "bisection"])
 def test_a_time_limit_leaves_a_true_bound(method):
-    problem = families.assortment_family(10, 200, seed=0)
+    problem = datasets.assortment_family(10, 200, seed=0)
     solution = cnl.solve(problem, method=method, time_limit=1e-6 if method == "auto" else 0.5)
     assert solution.status == "time_limit"
     assert solution.upper_bound >= cnl.solve(problem, 1).objective

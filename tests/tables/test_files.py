@@ -9,7 +9,7 @@ import pytest
 
 import cnl_core as cnl
 from cnl_core import limits
-from cnl_core.datasets.samples import SAMPLES, sample_path
+from cnl_core.samples import SAMPLES, sample_path
 
 CLEAN = """product,price,units,current,brand
 007,1234.5,1200,yes,Café

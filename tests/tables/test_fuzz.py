@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cnl_core as cnl
-from cnl_core.datasets.samples import sample_path
 from cnl_core.io.delimited import write_csv
 from cnl_core.io.workbook import write_workbook
+from cnl_core.samples import sample_path
 from cnl_core.tables.writing import write_zip
 
 WORDS = [

@@ -4,9 +4,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import cnl_core as cnl
-from cnl_core.datasets.samples import SAMPLES, project_root, sample_path
 from cnl_core.problem.definition import assembly_of
 from cnl_core.rules.kinds import KINDS
+from cnl_core.samples import SAMPLES, project_root, sample_path
 from cnl_ui.shell import PAGES
 from cnl_ui.state.store import Store, default_path
 from cnl_ui.state.workspace import Workspace

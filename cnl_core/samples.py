@@ -14,9 +14,9 @@ SAMPLES = {
 
 
 def project_root() -> Path:
-    package = Path(__file__).resolve().parents[1]
-    bundled = package.parent / "cnl_ui" / "_bundled"
-    return bundled if bundled.is_dir() else package.parent
+    beside_packages = Path(__file__).resolve().parents[1]
+    bundled = beside_packages / "cnl_ui" / "_bundled"
+    return bundled if bundled.is_dir() else beside_packages
 
 
 def sample_path(name: str) -> Path:
