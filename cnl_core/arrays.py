@@ -75,3 +75,7 @@ def log_sum(runs: Runs, logs: Floats) -> Floats:
     shift = finite_or_zero(runs.max(logs))
     with np.errstate(divide="ignore"):
         return np.log(runs.sum(np.exp(logs - runs.spread(shift)))) + shift
+
+
+def weighted_median(values: Floats, weights: Floats) -> float:
+    return float(np.quantile(values, 0.5, weights=weights, method="inverted_cdf"))

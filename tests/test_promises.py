@@ -64,6 +64,7 @@ CALLS = {
     cnl.analysis.baselines: "plan time_limit",
     cnl.analysis.compare: "plans",
     cnl.analysis.decisions: "plan",
+    cnl.analysis.delist_order: "problem",
     cnl.analysis.demand_transfer: "plan most",
     cnl.analysis.lock: "problem stock never",
     cnl.analysis.reasons: "plan",

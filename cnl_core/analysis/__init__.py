@@ -7,6 +7,7 @@ from cnl_core.analysis.binding_rules import rule_costs
 from cnl_core.analysis.changes import compare, decisions, waterfall
 from cnl_core.analysis.conflicts import Relaxation, relax
 from cnl_core.analysis.curves import trade_off, value_curve
+from cnl_core.analysis.delisting import delist_order
 from cnl_core.analysis.explanations import reasons
 from cnl_core.analysis.practice import baselines
 from cnl_core.analysis.stress import StressTest, stress_test
@@ -20,6 +21,7 @@ __all__ = [
     "baselines",
     "compare",
     "decisions",
+    "delist_order",
     "demand_transfer",
     "lock",
     "reasons",

@@ -20,9 +20,9 @@ from cnl_core.problem import (
     with_rules,
 )
 from cnl_core.progress import Callback, Control
-from cnl_core.rules import Rule
+from cnl_core.rules import Rule, RuleKind
 
-_SHARE_STEP = 0.05
+_STEPS = {RuleKind.SHARE: 0.05, RuleKind.PRICE_INDEX: 0.01}
 # A step's worth is a small difference of two solves, so both must be nearly exact.
 _GUARANTEE = 0.9999
 
@@ -32,8 +32,9 @@ def rule_costs(
 ) -> pd.DataFrame:
     """For each rule with less than a step of slack, what loosening it by that step would earn.
 
-    A step is one product, a typical product's amount, or five points of share. A rule with no
-    limit is removed. The true gain lies between `least` and `most`, and `gain` is the one found.
+    A step is one product, a typical product's amount, five points of share or one of a price
+    index. A rule with no limit is removed. The true gain lies between `least` and `most`, and
+    `gain` is the one found.
     """
     outcome = outcome_of(plan)
     problem, rules, scale = outcome.problem, rules_of(outcome.problem), volume(outcome.problem)
@@ -66,23 +67,23 @@ def _loosenings(outcome: Outcome, number: int) -> list[tuple[str, list[Rule]]]:
             else []
         )
     sizes = np.abs(book.matrix[rows].data)
-    step = (
-        _SHARE_STEP
-        if rule.kind == "share"
-        else float(f"{np.median(sizes):.2g}")
-        if len(sizes)
-        else 1.0
-    )
+    step = _STEPS.get(rule.kind) or (float(f"{np.median(sizes):.2g}") if len(sizes) else 1.0)
     used = valuation_of(outcome).rule_use["used"][
         valuation_of(outcome).rule_use["number"] == number
     ]
     looser = []
     if rule.max - used.max() < step * (1 - 1e-9):
         looser.append(
-            replace(rule, max=min(rule.max + step, 1) if rule.kind == "share" else rule.max + step)
+            replace(
+                rule,
+                max=min(rule.max + step, 1) if rule.kind == RuleKind.SHARE else rule.max + step,
+            )
         )
     if used.min() - rule.min < step * (1 - 1e-9):
         looser.append(
-            replace(rule, min=max(rule.min - step, 0) if rule.kind == "share" else rule.min - step)
+            replace(
+                rule,
+                min=max(rule.min - step, 0) if rule.kind == RuleKind.SHARE else rule.min - step,
+            )
         )
     return [(new.sentence(), [new]) for new in looser if new != rule]

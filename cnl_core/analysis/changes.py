@@ -29,15 +29,13 @@ _STEPS = {
 
 
 def _by_product(outcome: Outcome) -> dict[str, Floats]:
-    assembly = assembly_of(outcome.problem)
-    offers, units = assembly.offers, valuation_of(outcome).chosen * volume(outcome.problem)
+    valuation, scale = valuation_of(outcome), volume(outcome.problem)
+    assembly, offers = valuation.assembly, valuation.assembly.offers
     price = np.full(len(assembly.names), np.nan)
-    price[offers.product[valuation_of(outcome).plan]] = offers.price[valuation_of(outcome).plan]
-    figures = {"units": units, "revenue": units * offers.price}
-    if assembly.cost is not None:
-        figures["profit"] = units * (offers.price - assembly.cost[offers.product])
+    price[offers.product[valuation.plan]] = offers.price[valuation.plan]
+    measures = ["units", "revenue", *([] if assembly.cost is None else ["profit"])]
     return {"price": price} | {
-        name: offers.by_product.sum(figure) for name, figure in figures.items()
+        name: scale * offers.by_product.sum(valuation.earned(name)) for name in measures
     }
 
 
@@ -51,7 +49,7 @@ def decisions(plan: Plan) -> pd.DataFrame:
     carried = ~np.isnan(planned["price"])
     table = pd.DataFrame(
         {
-            "product": assembly.names.names,
+            **assembly.product_columns(),
             "decision": np.where(carried, "carry", "leave out"),
             **planned,
         }
@@ -67,7 +65,7 @@ def decisions(plan: Plan) -> pd.DataFrame:
         ]
         table["decision"] = np.select(cases, ["keep", "reprice", "add", "drop"], "leave out")
         table = table.assign(**{f"{name}_today": figure for name, figure in today.items()})
-    return table.assign(estimate=[basis.startswith("estimate") for basis in assembly.basis])
+    return table.assign(estimate=assembly.estimated)
 
 
 def waterfall(plan: Plan) -> pd.DataFrame:

@@ -91,7 +91,7 @@ def trade_off(
     for weight in Control.telling(callback).each(np.linspace(0, 1, max(points, 2)).tolist()):
         # Profit is the smaller figure, so even steps in it need the weight to crowd towards 1.
         weight = 1 - (1 - weight) ** 2
-        payoff = assembly.offers.price - weight * assembly.cost[assembly.offers.product]
+        payoff = (1 - weight) * assembly.payoffs("revenue") + weight * assembly.payoffs("profit")
         control = Control(time_limit)
         try:
             start = solve_auto(

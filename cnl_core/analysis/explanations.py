@@ -30,9 +30,9 @@ def reasons(plan: Plan) -> pd.DataFrame:
     lost = -flip_gains(replace(model, payoff=np.ones(model.n_offers)), offered)[offer]
     leaving = np.divide(
         lost,
-        valuation_of(outcome).chosen[offer],
+        valuation_of(outcome).taken[offer],
         out=np.zeros(len(offer)),
-        where=valuation_of(outcome).chosen[offer] > 0,
+        where=valuation_of(outcome).taken[offer] > 0,
     )
     value = np.where(np.abs(value) > 1e-12 * np.abs(model.payoff).max(), value, 0.0)
     wanted = offers.weight[:, offer].sum(axis=0) > 0
@@ -49,7 +49,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
     ]
     return pd.DataFrame(
         {
-            "product": assembly.names.names,
+            **assembly.product_columns(),
             "offered": carried,
             "incremental_value": value * volume(outcome.problem),
             "reason": sentences,

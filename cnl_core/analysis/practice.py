@@ -9,6 +9,7 @@ import pandas as pd
 
 from cnl_core.analysis.changes import compare
 from cnl_core.arrays import Floats, Mask
+from cnl_core.demand import shares_at
 from cnl_core.problem import (
     GUARANTEE,
     SECONDS_EACH,
@@ -40,10 +41,11 @@ def baselines(plan: Plan, time_limit: float = SECONDS_EACH) -> pd.DataFrame:
         if assembly.cost is None
         else ("Highest margins", price - assembly.cost)
     )
+    units = (assembly.demand.markets.reach * share).sum(axis=0) * assembly.demand.quantity
     plans = {"This plan": outcome}
     if assembly.today is not None:
         plans["Today"] = evaluate(problem)
-    for name, score in (("Top sellers", assembly.model.share @ share), margin):
+    for name, score in (("Top sellers", units), margin):
         ranked = _fill_by_score(problem, score, Control(time_limit))
         if ranked is not None:
             plans[name] = Outcome(problem, ranked)
@@ -64,12 +66,7 @@ def _standing(problem: Problem) -> tuple[Floats, Floats]:
     """(segments, products): shares at today's range, or when added to it, and their slopes."""
     assembly = assembly_of(problem)
     offered = reference_range(problem)[assembly.listed]
-    utilities = np.log(assembly.offers.weight[:, assembly.listed])
-    responses = [
-        logit.response(row, offered) for logit, row in zip(assembly.logits, utilities, strict=True)
-    ]
-    share, slope = np.array(responses).transpose(1, 0, 2)
-    return share, slope
+    return shares_at(assembly.logits, assembly.offers.weight[:, assembly.listed], offered)
 
 
 def _fill_by_score(problem: Problem, score: Floats, control: Control) -> Mask | None:
@@ -87,7 +84,8 @@ def _without_nests(problem: Problem, share: Floats, slope: Floats) -> Model:
     """The multinomial logit with the same sales and price elasticities at today's range."""
     assembly = assembly_of(problem)
     model, weight = assembly.model, assembly.offers.weight
-    leaving = np.maximum(1 - (share * reference_range(problem)[assembly.listed]).sum(axis=1), 1e-9)
+    markets = assembly.demand.markets
+    buying = markets.walls.totals(share * reference_range(problem)[assembly.listed]).ravel()
     rise = np.nan_to_num(
         np.log(weight / weight[:, assembly.listed[model.product]]), posinf=0, neginf=-np.inf
     )
@@ -95,10 +93,10 @@ def _without_nests(problem: Problem, share: Floats, slope: Floats) -> Model:
     log_weight = np.log(share)[:, model.product] + steepness[:, model.product] * rise
     return replace(
         model,
-        outside=leaving,
+        outside=np.maximum(1 - buying, 1e-9),
         dissimilarity=np.ones(1),
         nest_outside=np.zeros((model.n_segments, 1)),
         edge_offer=np.arange(model.n_offers),
         edge_nest=np.zeros(model.n_offers, np.intp),
-        log_weight=log_weight,
+        log_weight=markets.within_walls(log_weight, model.product, -np.inf),
     )

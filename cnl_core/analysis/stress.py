@@ -93,7 +93,7 @@ def stress_test(
         assembly_of(outcome.problem).offers.by_product.sum(np.array(plans[1:], float)).mean(axis=0)
     )
     products = pd.DataFrame(
-        {"product": assembly_of(outcome.problem).names.names, "share_of_cases": carried}
+        {**assembly_of(outcome.problem).product_columns(), "share_of_cases": carried}
     )
     cases = pd.DataFrame([centre | change for change in changes]).assign(
         regret=regret[0], safest_regret=regret[safest]

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from cnl_core.analysis.flips import flip_gains
-from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero
+from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero, weighted_median
 from cnl_core.problem import (
     Plan,
     Problem,
@@ -37,7 +37,7 @@ def retention(problem: Problem) -> float:
         return 0.0
     lost = -flip_gains(replace(model, payoff=np.ones(model.n_offers)), plan)[plan]
     kept = 1 - lost[sold > 0] / sold[sold > 0]
-    return float(np.quantile(kept, 0.5, weights=sold[sold > 0], method="inverted_cdf"))
+    return weighted_median(kept, sold[sold > 0])
 
 
 def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
@@ -58,11 +58,11 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
         & ~np.isin(model.product, model.product[kept])
         & (valuation_of(today).chosen > 0)
     )
-    rows = []
+    rows, sold = [], valuation_of(today).earned("units") * volume(outcome.problem)
     for part in np.array_split(dropped, 1 + len(dropped) * len(kept) // _CELLS_AT_ONCE):
         for offer, shares in zip(
             part,
-            _diversion(model, valuation_of(outcome).plan, part, valuation_of(today).by_segment),
+            _diversion(model, valuation_of(outcome).plan, part, valuation_of(today).by_market),
             strict=True,
         ):
             top = (
@@ -75,12 +75,17 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
             if len(kept) > most:
                 flows.append(("others", OTHERS, shares.sum() - shares[top].sum()))
             flows.append(("leaves", LEAVES, 1 - shares.sum()))
-            units = valuation_of(today).chosen[offer] * volume(outcome.problem)
+            units = sold[offer]
             rows += [
                 (names[model.product[offer]], kind, to, share, share * units)
                 for kind, to, share in flows
             ]
-    return pd.DataFrame(rows, columns=["product", "kind", "to", "share", "units"])
+    table = pd.DataFrame(rows, columns=["product", "kind", "to", "share", "units"])
+    if titles := assembly_of(outcome.problem).catalogue.titles:
+        title = dict(zip(names, titles, strict=True))
+        table.insert(1, "name", table["product"].map(title))
+        table.insert(4, "to_name", table["to"].map(title).where(table["kind"] == "product", ""))
+    return table
 
 
 @np.errstate(all="ignore")

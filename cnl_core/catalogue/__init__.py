@@ -1,17 +1,25 @@
 """What can be carried and who shops: offers, nests and segments."""
 
-from cnl_core.catalogue.nesting import NO_NEST, Nesting, build_nesting, groups
+from cnl_core.catalogue.attributes import groups
+from cnl_core.catalogue.memberships import ANY_PRODUCT
+from cnl_core.catalogue.nesting import NO_NEST, Nesting, build_nesting
 from cnl_core.catalogue.offers import Offers, read_offers
+from cnl_core.catalogue.reading import Catalogue, read_catalogue
 from cnl_core.catalogue.segments import ALL_SHOPPERS, Segments, read_segments
+from cnl_core.catalogue.walls import Walls
 
 __all__ = [
     "ALL_SHOPPERS",
+    "ANY_PRODUCT",
+    "Catalogue",
     "NO_NEST",
     "Nesting",
     "Offers",
     "Segments",
+    "Walls",
     "build_nesting",
     "groups",
+    "read_catalogue",
     "read_offers",
     "read_segments",
 ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,11 +20,15 @@ class Offers:
     """Sorted by product, then price."""
 
     product: Ints
-    price: Floats
+    amounts: Mapping[str, Floats]  # what differs between a product's offers, for rules to add up
     weight: Floats  # (segments, offers); NaN where none is given yet
     is_listed: Mask  # at the price in the products table
     choosable: Mask  # False for an offer that is there only to describe today
     current: Mask | None  # (products,): today's range, if it is known
+
+    @property
+    def price(self) -> Floats:
+        return self.amounts["price"]
 
     @cached_property
     def by_product(self) -> Runs:
@@ -49,7 +54,12 @@ def read_offers(
     if weights is None:
         everyone = np.ones(len(own), bool)
         return Offers(
-            np.arange(len(own)), listed_price, np.tile(own, (count, 1)), everyone, everyone, current
+            np.arange(len(own)),
+            {"price": listed_price},
+            np.tile(own, (count, 1)),
+            everyone,
+            everyone,
+            current,
         )
 
     product = names.numbers("weights", weights["product"], findings)
@@ -102,4 +112,6 @@ def read_offers(
             f"{quoted(segments.names.names[missing])}. Add a row, with 0 if they never buy it."
         )
         findings.fault("missing_weight", "weights", row_of[at], "segment", message)
-    return Offers(product, price, weight, is_listed, in_table | ~has_levels[product], current)
+    return Offers(
+        product, {"price": price}, weight, is_listed, in_table | ~has_levels[product], current
+    )

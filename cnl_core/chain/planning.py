@@ -27,7 +27,7 @@ from cnl_core.problem import (
     with_rules,
 )
 from cnl_core.progress import Callback, Control
-from cnl_core.rules import Rule
+from cnl_core.rules import Rule, RuleKind
 from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import Source
 
@@ -181,7 +181,7 @@ def _store_values(
 
 
 def _with_core(problem: Problem, core: tuple[str, ...]) -> Problem:
-    must = [Rule("Core range", "must_stock", where=f"product={name}") for name in core]
+    must = [Rule("Core range", RuleKind.MUST_STOCK, where=f"product={name}") for name in core]
     return with_rules(problem, rules_of(problem) + must)
 
 

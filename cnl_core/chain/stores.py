@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.arrays import Floats
-from cnl_core.demand import from_nests, match_shares
+from cnl_core.demand import LEAST_AVAILABILITY, from_nests, match_shares
 from cnl_core.io import values
 from cnl_core.notices import Findings, Notice, listed, quoted, refusal
-from cnl_core.problem import Problem, assembly_of, leaving_share, rules_of, with_max
-from cnl_core.rules import rules_table
+from cnl_core.problem import Problem, assembly_of, in_store, leaving_share, rules_of, with_max
+from cnl_core.rules import RuleKind, rules_table
 from cnl_core.sales import read_table
 from cnl_core.tables import Names, Source, match_headings, reject_repeats
 
@@ -31,7 +31,7 @@ class Stores:
 def read_stores(
     problem: Problem, sales: Source | pd.DataFrame, stores: Source | pd.DataFrame | None
 ) -> Stores:
-    if assembly_of(problem).model.n_segments > 1:
+    if len(assembly_of(problem).segments.share) > 1:
         raise refusal(
             "segments_in_chain",
             "segments",
@@ -75,6 +75,7 @@ def read_stores(
             f"the store {quoted(labels[number])} sold nothing. Remove its rows.",
         )
     findings.check()
+    units = _always_in_stock(problem, units, findings)
     if not units.all():
         findings.notice(
             "unstocked_in_store",
@@ -90,6 +91,20 @@ def read_stores(
     return Stores(list(labels), units, limits, tuple(findings.notices))
 
 
+def _always_in_stock(problem: Problem, units: Floats, findings: Findings) -> Floats:
+    """What a product's availability lacks, beyond the stores without it, is time off the shelf."""
+    stocked = np.maximum((units > 0).mean(axis=0), 1e-9)
+    share = np.clip(assembly_of(problem).catalogue.availability / stocked, LEAST_AVAILABILITY, 1)
+    if (share < 1).any():
+        findings.notice(
+            "availability_corrected",
+            "In each store that sold it, a product is taken to have been on sale for the same "
+            "share "
+            "of the period, and is planned at its rate of sale.",
+        )
+    return units / share
+
+
 def _own_limits(
     problem: Problem, source: Source | pd.DataFrame | None, names: Names, findings: Findings
 ) -> list[dict[int, float]]:
@@ -103,7 +118,7 @@ def _own_limits(
     rules = {
         values.key(rule.label): number
         for number, rule in enumerate(rules_of(problem))
-        if rule.kind == "limit"
+        if rule.kind == RuleKind.LIMIT
     }
     columns = [
         column for column in table.columns if column != "store" and values.key(column) in rules
@@ -152,6 +167,14 @@ def _own_limits(
 def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) -> Problem:
     """The chain's products, nests, prices and rules, calibrated to one store's sales."""
     assembly, offers = assembly_of(problem), assembly_of(problem).offers
+    rules = rules_table(
+        [
+            with_max(rule, limits[k]) if k in limits else rule
+            for k, rule in enumerate(rules_of(problem))
+        ]
+    )
+    if not assembly.settings.is_plain:
+        return in_store(problem, units, rules=rules)
     leaving = min(max(leaving_share(problem), 1e-6), 1 - 1e-6)
     shoppers, sold = units.sum() / (1 - leaving), units > 0
     logit = assembly.logits[0]
@@ -190,12 +213,7 @@ def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) 
         products=products,
         weights=levels,
         segments=None,
-        rules=rules_table(
-            [
-                with_max(rule, limits[k]) if k in limits else rule
-                for k, rule in enumerate(rules_of(problem))
-            ]
-        ),
+        rules=rules,
         settings=assembly_of(problem).given_settings
         | own
         | {"price_ladder": None, "no_purchase_share": None},

@@ -1,17 +1,33 @@
 """Choice probabilities, calibration to sales and price response."""
 
-from cnl_core.demand.calibration import match_added_alone, match_shares
-from cnl_core.demand.from_sales import borrow_utilities, from_nests, weights_from_sales
-from cnl_core.demand.logit import Logit
+from cnl_core.demand.allocation import LEAST_DISSIMILARITY
+from cnl_core.demand.calibration import match_added_alone, match_sales, match_shares
+from cnl_core.demand.from_sales import (
+    FROM_SALES,
+    GIVEN,
+    LEAST_AVAILABILITY,
+    borrow_utilities,
+    from_nests,
+)
+from cnl_core.demand.logit import Logit, shares_at
 from cnl_core.demand.pricing import utility_to_elasticity, with_price_levels
+from cnl_core.demand.weighing import Demand, units_today, weigh
 
 __all__ = [
+    "Demand",
+    "FROM_SALES",
+    "GIVEN",
+    "LEAST_AVAILABILITY",
+    "LEAST_DISSIMILARITY",
     "Logit",
     "borrow_utilities",
     "from_nests",
     "match_added_alone",
+    "match_sales",
     "match_shares",
+    "shares_at",
+    "units_today",
     "utility_to_elasticity",
-    "weights_from_sales",
+    "weigh",
     "with_price_levels",
 ]

@@ -13,13 +13,21 @@ from cnl_core.notices import refusal
 
 _AIM = 1e-11  # in log share
 _GOOD_ENOUGH = 1e-8
+MOST_ADDED_ALONE = 0.99  # no product can win every shopper
+
+
+def match_shares(logit: Logit, shares: Floats) -> Floats:
+    """Utilities that give exactly these shares when the products with a share are offered."""
+    utility = np.full(len(shares), -np.inf)
+    for inside in logit.aisles:
+        if shares[inside].any():
+            utility[inside] = _match_one_aisle(logit, shares * inside)[inside]
+    return utility
 
 
 @np.errstate(all="ignore")
-def match_shares(logit: Logit, shares: Floats) -> Floats:
-    """Utilities that give exactly these shares when the products with a share are offered.
-
-    Newton's method on log(share / share who leave). Its Jacobian is a diagonal plus a matrix of
+def _match_one_aisle(logit: Logit, shares: Floats) -> Floats:
+    """Newton's method on log(share / share who leave). Its Jacobian is a diagonal plus a matrix of
     rank at most the number of nests, so a step costs one small solve.
     """
     sold = shares > 0
@@ -45,6 +53,16 @@ def match_shares(logit: Logit, shares: Floats) -> Floats:
         )
         raise refusal("no_calibration", "products", message, "units")
     return state.utility
+
+
+def match_sales(logit: Logit, shares: Floats, on_sale: Mask) -> Floats:
+    """Utilities for the shares of a range, and of each other product if it alone were added."""
+    sold = on_sale & (shares > 0)
+    utility = match_shares(logit, shares * sold)
+    if sold.any() and (others := ~on_sale & (shares > 0)).any():
+        alone = match_added_alone(logit, utility, sold, np.minimum(shares, MOST_ADDED_ALONE))
+        utility[others] = alone[others]
+    return utility
 
 
 def match_added_alone(logit: Logit, utility: Floats, offered: Mask, shares: Floats) -> Floats:

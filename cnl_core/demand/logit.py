@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from cnl_core.arrays import Floats, Mask, Runs, finite_or_zero
-from cnl_core.catalogue import Nesting
+from cnl_core.catalogue import Nesting, Walls
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,16 @@ class Logit:
     nesting: Nesting
     convention: str
     outside: float
+    walls: Walls | None = None  # with walls, a share is of the shoppers in the product's aisle
+
+    @cached_property
+    def aisles(self) -> Mask:
+        """(aisles, products)."""
+        return (self.walls or Walls.none(len(self.products.lengths))).inside
+
+    @property
+    def can_leave(self) -> bool:
+        return bool(self.outside or self.nesting.no_purchase_weight.any())
 
     @cached_property
     def products(self) -> Runs:
@@ -42,9 +53,17 @@ class Logit:
         np.logaddexp.at(totals, self.nesting.nest[on], log_weights[on])
         return totals
 
-    @np.errstate(all="ignore")
     def response(self, utility: Floats, offered: Mask) -> tuple[Floats, Floats]:
         """Each product's share, and d log(share) / d utility. One not offered is added alone."""
+        share, slope = np.zeros((2, len(utility)))
+        for inside in self.aisles:
+            share[inside], slope[inside] = np.array(self._response(utility, offered & inside))[
+                :, inside
+            ]
+        return share, slope
+
+    @np.errstate(all="ignore")
+    def _response(self, utility: Floats, offered: Mask) -> tuple[Floats, Floats]:
         nesting, runs = self.nesting, self.products
         log_weights = self.log_weights(utility)
         totals = self.log_totals(log_weights, offered)
@@ -59,3 +78,13 @@ class Logit:
         slope = runs.sum(bought * self.exponent * (1 + (self.sigma - 1) * within)) / share
         slope -= runs.sum(bought * self.exponent * self.sigma)
         return np.nan_to_num(share), np.nan_to_num(slope)
+
+
+@np.errstate(divide="ignore")
+def shares_at(logits: Sequence[Logit], weight: Floats, offered: Mask) -> tuple[Floats, Floats]:
+    """`Logit.response` for every segment, from weights: two arrays of segments × products."""
+    responses = [
+        logit.response(np.log(row), offered) for logit, row in zip(logits, weight, strict=True)
+    ]
+    share, slope = np.array(responses).transpose(1, 0, 2)
+    return share, slope

@@ -7,21 +7,25 @@ import pandas as pd
 
 from cnl_core.arrays import Floats, Mask
 from cnl_core.catalogue import Offers, Segments
-from cnl_core.demand.logit import Logit
+from cnl_core.demand.logit import Logit, shares_at
+from cnl_core.demand.markets import Markets
 from cnl_core.notices import Findings, listed
 from cnl_core.tables import DEFAULT_ELASTICITY, Settings, numbers_or
 
 
 def utility_to_elasticity(
-    logits: list[Logit], segments: Segments, weight: Floats, offered: Mask
+    logits: list[Logit],
+    segments: Segments,
+    weight: Floats,
+    offered: Mask,
+    reach: Floats | None = None,
 ) -> Floats:
-    """d log(sales) / d utility by product, with each segment's utility moved by its sensitivity."""
-    with np.errstate(divide="ignore"):
-        responses = [
-            logit.response(np.log(row), offered) for logit, row in zip(logits, weight, strict=True)
-        ]
-    share, slope = np.array(responses).transpose(1, 0, 2)
-    sales = segments.share[:, None] * share
+    """d log(sales) / d utility by product, with each segment's utility moved by its sensitivity.
+
+    `reach` weighs the segments for each product, where their shares do not.
+    """
+    share, slope = shares_at(logits, weight, offered)
+    sales = (segments.share[:, None] if reach is None else reach) * share
     total = (sales * slope * segments.price_sensitivity[:, None]).sum(axis=0)
     return total / np.maximum(sales.sum(axis=0), 1e-300)
 
@@ -30,7 +34,7 @@ def with_price_levels(
     offers: Offers,
     products: pd.DataFrame,
     logits: list[Logit],
-    segments: Segments,
+    markets: Markets,
     settings: Settings,
     findings: Findings,
 ) -> Offers:
@@ -42,10 +46,10 @@ def with_price_levels(
     change = numbers_or(products, "price_change", 0)
     if len(settings.price_ladder) < 2 and not change.any():
         return offers
-    listed_price = products["price"].to_numpy(float)
+    segments, listed_price = markets.segments, products["price"].to_numpy(float)
     today = offers.nearest(listed_price)
     offered = np.ones(len(today), bool) if offers.current is None else offers.current
-    slope = utility_to_elasticity(logits, segments, offers.weight[:, today], offered)
+    slope = utility_to_elasticity(logits, segments, offers.weight[:, today], offered, markets.reach)
     beta = np.where(
         slope > 1e-12, _elasticities(products, settings, findings) / np.maximum(slope, 1e-12), 0.0
     )
@@ -74,7 +78,14 @@ def with_price_levels(
     )
     effect = np.clip(-segments.price_sensitivity[:, None] * beta[product] * rise, -50, 50)
     weight = offers.weight[:, source] * np.exp(effect)
-    return Offers(product, price, weight, price == listed_price[product], choosable, offers.current)
+    return Offers(
+        product,
+        {name: amount[source] for name, amount in offers.amounts.items()} | {"price": price},
+        weight,
+        price == listed_price[product],
+        choosable,
+        offers.current,
+    )
 
 
 def _elasticities(products: pd.DataFrame, settings: Settings, findings: Findings) -> Floats:

@@ -167,6 +167,7 @@ def _settings(
         "no_purchase_weight": 1,
         "no_purchase_share": None,
         "dissimilarity": None,
+        **dict.fromkeys(["allocate_by", "any_product_share", "retention"]),
         "period": "average period" if panel.period is not None else "whole history",
         "shoppers": shoppers / periods,
         "note": note.strip(),

@@ -1,6 +1,13 @@
 """A problem, its edits, and what a range earns in it."""
 
-from cnl_core.problem.definition import Problem, assembly_of, build_problem, require_problem
+from cnl_core.problem.definition import (
+    Problem,
+    assembly_of,
+    build_problem,
+    in_store,
+    product_labels,
+    require_problem,
+)
 from cnl_core.problem.edits import (
     amounts,
     cap_on,
@@ -19,11 +26,13 @@ from cnl_core.problem.figures import (
     leaving_share,
     mean_dissimilarity,
     reference_range,
+    retention_range,
     totals,
     volume,
 )
 from cnl_core.problem.files import load, save
 from cnl_core.problem.outcome import Outcome, evaluate
+from cnl_core.problem.shrinking import shrink
 from cnl_core.problem.solution import (
     METHODS,
     Method,
@@ -45,6 +54,12 @@ from cnl_core.problem.solving import (
     solve,
     wanted_guarantee,
 )
+from cnl_core.problem.starting import (
+    STARTING_ASSUMPTIONS,
+    has_older_assumptions,
+    starting_problem,
+    with_starting_assumptions,
+)
 
 __all__ = [
     "GUARANTEE",
@@ -54,6 +69,7 @@ __all__ = [
     "Plan",
     "Problem",
     "SECONDS_EACH",
+    "STARTING_ASSUMPTIONS",
     "Solution",
     "Status",
     "amounts",
@@ -66,6 +82,8 @@ __all__ = [
     "default_bands",
     "evaluate",
     "find_conflict",
+    "has_older_assumptions",
+    "in_store",
     "last_cells",
     "leaving_share",
     "load",
@@ -73,15 +91,19 @@ __all__ = [
     "locks",
     "mean_dissimilarity",
     "outcome_of",
+    "product_labels",
     "proof_in_words",
     "reference_range",
     "require_problem",
     "restored_solution",
+    "retention_range",
     "rules_of",
     "save",
     "seconds_allowed",
     "selector_for",
+    "shrink",
     "solve",
+    "starting_problem",
     "totals",
     "valuation_of",
     "volume",
@@ -89,4 +111,5 @@ __all__ = [
     "with_max",
     "with_nests",
     "with_rules",
+    "with_starting_assumptions",
 ]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cnl_core.arrays import Floats
 from cnl_core.errors import InputError
 from cnl_core.io import values, write_csv
 from cnl_core.notices import Findings, Notice, quoted
@@ -29,14 +30,21 @@ class Problem:
     Problems with the same content are equal.
     """
 
+    _store_units: Floats | None = None  # set for one store of a chain
+
     def __init__(self, products: Any, **tables: Any) -> None:
         self._build({"products": products, **tables}, {}, Findings())
 
     @classmethod
     def _from(
-        cls, raw: Mapping[str, Any], cleaned: Mapping[str, pd.DataFrame], findings: Findings
+        cls,
+        raw: Mapping[str, Any],
+        cleaned: Mapping[str, pd.DataFrame],
+        findings: Findings,
+        store_units: Floats | None = None,
     ) -> Problem:
         problem = cls.__new__(cls)
+        problem._store_units = store_units
         problem._build(raw, cleaned, findings)
         return problem
 
@@ -52,14 +60,14 @@ class Problem:
             if name == "settings" and isinstance(given, Mapping) and "setting" not in given:
                 given = {
                     "setting": list(given),
-                    "value": [_setting_text(v) for v in given.values()],
+                    "value": [_setting_text(*pair) for pair in given.items()],
                 }
             if given is not None:
                 own = Findings() if _is_empty(given) else findings
                 tables[name] = clean(name, given, own)
         self._tables = {name: tables[name] for name in TABLES if len(tables.get(name, ()))}
         with np.errstate(all="ignore"):
-            self._assembly = assemble(self._tables, findings)
+            self._assembly = assemble(self._tables, findings, self._store_units)
         self._notices = tuple(findings.notices)
 
     @property
@@ -106,6 +114,7 @@ class Problem:
                 "nest": np.array(nesting.names.names, object)[nesting.nest],
                 "allocation": nesting.allocation,
             }
+            | ({} if nesting.sales_share is None else {"sales_share": nesting.sales_share})
         )
 
     @property
@@ -113,7 +122,7 @@ class Problem:
         """The weights in force for each price on offer and each segment, and what they rest on."""
         assembly, offers = self._assembly, self._assembly.offers
         offer, segment = np.nonzero(np.tile(offers.choosable[:, None], len(offers.weight)))
-        basis = np.array(assembly.basis, object)[offers.product[offer]]
+        basis = np.array(assembly.demand.basis, object)[offers.product[offer]]
         return pd.DataFrame(
             {
                 "product": np.array(assembly.names.names, object)[offers.product[offer]],
@@ -126,7 +135,7 @@ class Problem:
 
     def replace(self, **tables: Any) -> Problem:
         """A new problem with these tables in place of its own. None removes a table."""
-        return Problem._from(tables, self._tables, Findings())
+        return Problem._from(tables, self._tables, Findings(), self._store_units)
 
     def with_settings(self, **settings: Any) -> Problem:
         """A new problem with these settings changed. None goes back to the default."""
@@ -134,7 +143,7 @@ class Problem:
 
     @cached_property
     def _key(self) -> str:
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(b"" if self._store_units is None else self._store_units.tobytes())
         for name, frame in self.tables.items():
             digest.update(name.encode() + b"\0" + write_csv(frame))
         return digest.hexdigest()
@@ -159,9 +168,9 @@ def _is_empty(table: Any) -> bool:
     return isinstance(table, pd.DataFrame | list) and not len(table)
 
 
-def _setting_text(value: Any) -> str:
+def _setting_text(name: str, value: Any) -> str:
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return " ".join(map(values.text, value))
+        return (", " if name == "separate_by" else " ").join(map(values.text, value))
     return values.text(value)
 
 
@@ -178,3 +187,17 @@ def assembly_of(problem: Problem) -> Assembly:
 def build_problem(tables: Mapping[str, Any], findings: Findings) -> Problem:
     """A problem whose notices and faults begin with those of reading its files."""
     return Problem._from(tables, {}, findings)
+
+
+def in_store(problem: Problem, units: Floats, **tables: Any) -> Problem:
+    """The problem with these tables replaced, and its demand calibrated to one store's units."""
+    return Problem._from(tables, problem._tables, Findings(), units)
+
+
+def product_labels(problem: Problem) -> dict[str, str]:
+    """Each code as people should read it: with its name, if it has one."""
+    codes, titles = problem._assembly.names.names, problem._assembly.catalogue.titles
+    return {
+        code: f"{title} ({code})" if title and title != code else code
+        for code, title in zip(codes, titles or codes, strict=True)
+    }

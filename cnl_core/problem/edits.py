@@ -14,9 +14,9 @@ from cnl_core.errors import InputError
 from cnl_core.io import values
 from cnl_core.notices import Findings
 from cnl_core.problem.definition import Problem
-from cnl_core.rules import Rule, RuleFault, Selector, rules_table
+from cnl_core.rules import Rule, RuleFault, RuleKind, Selector, rules_table
 
-_LOCKS = {"must_stock": "Locked in: ", "never_stock": "Locked out: "}
+_LOCKS = {RuleKind.MUST_STOCK: "Locked in: ", RuleKind.NEVER_STOCK: "Locked out: "}
 
 
 def rules_of(problem: Problem) -> list[Rule]:
@@ -37,7 +37,7 @@ def with_rules(problem: Problem, rules: list[Rule]) -> Problem:
 def locks(problem: Problem) -> dict[str, bool]:
     """For each locked product, whether it is locked in."""
     return {
-        rule.where.removeprefix("product="): rule.kind == "must_stock"
+        rule.where.removeprefix("product="): rule.kind == RuleKind.MUST_STOCK
         for rule in rules_of(problem)
         if _is_lock(rule)
     }
@@ -59,7 +59,7 @@ def lock(problem: Problem, stock: Iterable[str] = (), never: Iterable[str] = ())
 
 
 def caps_the_range(rule: Rule, sum_of: str) -> bool:
-    whole = rule.kind == "limit" and not rule.where and not rule.for_each
+    whole = rule.kind == RuleKind.LIMIT and not rule.where and not rule.for_each
     return whole and values.key(rule.sum_of) == values.key(sum_of)
 
 

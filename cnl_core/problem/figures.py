@@ -6,7 +6,8 @@ import numpy as np
 
 from cnl_core.arrays import Mask
 from cnl_core.catalogue import NO_NEST
-from cnl_core.problem.definition import Problem
+from cnl_core.demand import LEAST_DISSIMILARITY
+from cnl_core.problem.definition import Problem, assembly_of
 from cnl_core.problem.outcome import Outcome
 
 
@@ -58,3 +59,12 @@ def default_bands(problem: Problem) -> dict[str, tuple[float, float]]:
     if len(problem._assembly.settings.price_ladder) > 1:
         bands["elasticity_factor"] = (0.75, 1.25)
     return bands
+
+
+def retention_range(problem: Problem) -> tuple[float, float]:
+    """About the least and most of a dropped product's sales that assumptions can make stay."""
+    assembly = assembly_of(problem)
+    if assembly.nesting.sales_share is None:
+        return 0.05, 0.95
+    buying = 1 - leaving_share(problem)
+    return round(buying, 2), round(1 - LEAST_DISSIMILARITY, 2)

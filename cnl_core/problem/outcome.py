@@ -28,29 +28,30 @@ class Outcome:
 
     @cached_property
     def objective(self) -> float:
+        """The revenue, profit or units per shopper, whichever the problem aims for."""
         return self._assembly.model.value(self._plan)
 
     @property
     def revenue(self) -> float:
-        return float(self._valuation.chosen @ self._assembly.offers.price)
+        """Per shopper."""
+        return float(self._valuation.earned("revenue").sum())
 
     @property
     def profit(self) -> float | None:
-        """None unless every product has a cost."""
-        cost, offers = self._assembly.cost, self._assembly.offers
+        """Per shopper. None unless every product has a cost."""
         return (
-            None
-            if cost is None
-            else float(self._valuation.chosen @ (offers.price - cost[offers.product]))
+            None if self._assembly.cost is None else float(self._valuation.earned("profit").sum())
         )
 
     @property
     def units(self) -> float:
-        return float(self._valuation.chosen.sum())
+        """Per shopper. It is the share who buy, unless switching keeps spend or a size."""
+        return float(self._valuation.earned("units").sum())
 
     @property
     def no_purchase_share(self) -> float:
-        return max(1 - self.units, 0.0)
+        """The share of shoppers who buy nothing."""
+        return max(1 - float(self._valuation.chosen.sum()), 0.0)
 
     @property
     def shoppers(self) -> float | None:
@@ -59,6 +60,7 @@ class Outcome:
 
     @property
     def feasible(self) -> bool:
+        """Whether the range meets every rule."""
         return self._assembly.model.is_feasible(self._plan)
 
     @property
@@ -72,37 +74,25 @@ class Outcome:
     @property
     def offered(self) -> pd.DataFrame:
         """The range. `units`, `revenue` and `profit` are per period, or else per shopper."""
-        assembly, offers = self._assembly, self._assembly.offers
-        product, price, share = (
-            offers.product[self._plan],
-            offers.price[self._plan],
-            self._valuation.chosen[self._plan],
-        )
-        units = share * (self.shoppers or 1)
-        names = pd.array([assembly.names.names[k] for k in product], dtype="str")
-        table = {
-            "product": names,
+        assembly, plan = self._assembly, self._plan
+        product, price = assembly.offers.product[plan], assembly.offers.price[plan]
+        units = self._valuation.earned("units")[plan] * (self.shoppers or 1)
+        table = assembly.product_columns(product) | {
             "price": price,
-            "share": share,
+            "share": self._valuation.chosen[plan],
             "units": units,
             "revenue": units * price,
         }
         if assembly.cost is not None:
             table["profit"] = units * (price - assembly.cost[product])
-        table["estimate"] = np.array(
-            [assembly.basis[k].startswith("estimate") for k in product], bool
-        )
-        return pd.DataFrame(table)
+        return pd.DataFrame(table | {"estimate": assembly.estimated[product]})
 
     @property
     def nests(self) -> pd.DataFrame:
         """The share of all shoppers who choose each nest, and who then buy or leave."""
-        model = self._assembly.model
+        model, shoppers = self._assembly.model, self._assembly.demand.markets.shoppers
         nests, edges = model.choice(self._plan)
-        share, buy = (
-            model.share @ nests,
-            np.bincount(model.edge_nest, model.share @ edges, model.n_nests),
-        )
+        share, buy = shoppers @ nests, np.bincount(model.edge_nest, shoppers @ edges, model.n_nests)
         count = np.bincount(model.edge_nest[self._plan[model.edge_offer]], minlength=model.n_nests)
         names = self._assembly.nesting.names.names
         return pd.DataFrame(
@@ -118,14 +108,15 @@ class Outcome:
     @property
     def segments(self) -> pd.DataFrame:
         """The result per shopper of each segment."""
-        assembly, bought = self._assembly, self._valuation.by_segment
+        assembly, markets = self._assembly, self._assembly.demand.markets
+        chosen = markets.by_segment(self._valuation.by_market)
         return pd.DataFrame(
             {
                 "segment": assembly.segments.names.names,
                 "share": assembly.segments.share,
-                "objective": bought @ assembly.model.payoff,
-                "revenue": bought @ assembly.offers.price,
-                "no_purchase_share": np.maximum(1 - bought.sum(axis=1), 0),
+                "objective": markets.appetite * (chosen @ assembly.model.payoff),
+                "revenue": markets.appetite * (chosen @ assembly.payoffs("revenue")),
+                "no_purchase_share": np.maximum(1 - chosen.sum(axis=1), 0),
             }
         )
 

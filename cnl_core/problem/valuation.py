@@ -19,13 +19,23 @@ class Valuation:
     plan: Mask  # by offer
 
     @cached_property
-    def by_segment(self) -> Floats:
-        """(segments, offers): the chance that a shopper chooses each offer."""
+    def by_market(self) -> Floats:
+        """(markets, offers): the chance that a shopper chooses each offer."""
         return self.assembly.model.probabilities(self.plan)
 
     @cached_property
     def chosen(self) -> Floats:
-        return self.assembly.model.share @ self.by_segment
+        """By offer: the share of all shoppers who choose it."""
+        return self.assembly.demand.markets.shoppers @ self.by_market
+
+    @cached_property
+    def taken(self) -> Floats:
+        """The same, with each shopper counted by appetite."""
+        return self.assembly.model.share @ self.by_market
+
+    def earned(self, measure: str) -> Floats:
+        """By offer: its revenue, profit or units per shopper."""
+        return self.taken * self.assembly.payoffs(measure)
 
     @cached_property
     def rule_use(self) -> pd.DataFrame:
@@ -45,7 +55,7 @@ class Valuation:
             if rule.has_limit:
                 used = total + row.start
                 if row.whole is not None:
-                    whole = row.whole[plan].sum()
+                    whole = row.whole[plan[row.offers]].sum()
                     used = (
                         total / whole + (rule.min if row.low == 0 else rule.max)
                         if whole

@@ -10,10 +10,27 @@ import pandas as pd
 from cnl_core.io import values
 from cnl_core.notices import Findings, quoted
 from cnl_core.tables import numbers_or
+from cnl_core.words import Word
+
+
+class RuleKind(Word):
+    LIMIT = "limit"
+    SHARE = "share"
+    MUST_STOCK = "must_stock"
+    NEVER_STOCK = "never_stock"
+    NEEDS = "needs"
+    NEVER_TOGETHER = "never_together"
+    ALL_OR_NONE = "all_or_none"
+    CHANGES = "changes"
+    PRICE_CHANGES = "price_changes"
+    PRICE_NO_HIGHER = "price_no_higher"
+    PRICE_INDEX = "price_index"
 
 
 @dataclass(frozen=True)
-class Kind:
+class Form:
+    """The cells that a kind of rule uses."""
+
     label: str
     needs: tuple[str, ...]  # the cells that must be filled; "limit" is min or max
     takes: tuple[str, ...] = ()  # those that may be
@@ -23,16 +40,19 @@ class Kind:
 
 
 KINDS = {
-    "limit": Kind("a limit on a count or an amount", ("sum_of", "limit"), ("where", "for_each")),
-    "share": Kind("a share of the range", ("limit",), ("sum_of", "where", "for_each")),
-    "must_stock": Kind("must stock", ("where",)),
-    "never_stock": Kind("never stock", ("where",)),
-    "needs": Kind("one product needs another", ("where", "other")),
-    "never_together": Kind("never together", ("where",), ("other",)),
-    "all_or_none": Kind("all or none", (), ("where", "other", "for_each")),
-    "changes": Kind("changes from today", ("limit",), ("where", "for_each")),
-    "price_changes": Kind("price changes", ("limit",), ("where", "for_each")),
-    "price_no_higher": Kind("a price no higher than another", ("where", "other")),
+    RuleKind.LIMIT: Form(
+        "a limit on a count or an amount", ("sum_of", "limit"), ("where", "for_each")
+    ),
+    RuleKind.SHARE: Form("a share of the range", ("limit",), ("sum_of", "where", "for_each")),
+    RuleKind.MUST_STOCK: Form("must stock", ("where",)),
+    RuleKind.NEVER_STOCK: Form("never stock", ("where",)),
+    RuleKind.NEEDS: Form("one product needs another", ("where", "other")),
+    RuleKind.NEVER_TOGETHER: Form("never together", ("where",), ("other",)),
+    RuleKind.ALL_OR_NONE: Form("all or none", (), ("where", "other", "for_each")),
+    RuleKind.CHANGES: Form("changes from today", ("limit",), ("where", "for_each")),
+    RuleKind.PRICE_CHANGES: Form("price changes", ("limit",), ("where", "for_each")),
+    RuleKind.PRICE_NO_HIGHER: Form("a price no higher than another", ("where", "other")),
+    RuleKind.PRICE_INDEX: Form("a price index against today", ("limit",), ("where", "for_each")),
 }
 _TEXTS = ("rule", "kind", "sum_of", "where", "other", "for_each")
 
@@ -46,7 +66,7 @@ class RuleFault(Exception):
 @dataclass(frozen=True)
 class Rule:
     rule: str = ""
-    kind: str = "limit"
+    kind: RuleKind = RuleKind.LIMIT
     sum_of: str = ""
     where: str = ""
     other: str = ""
@@ -64,13 +84,17 @@ class Rule:
         return KINDS[self.kind].uses("limit")
 
     @property
+    def is_ratio(self) -> bool:
+        return self.kind in (RuleKind.SHARE, RuleKind.PRICE_INDEX)
+
+    @property
     def counts(self) -> bool:
         return values.key(self.sum_of) in ("", "count")
 
     def cells(self) -> dict[str, object]:
         """The rule as a row of the table."""
         limits = {side: getattr(self, side) for side in ("min", "max")}
-        return {name: getattr(self, name) for name in _TEXTS} | {
+        return {name: str(getattr(self, name)) for name in _TEXTS} | {
             side: limit if math.isfinite(limit) else math.nan for side, limit in limits.items()
         }
 
@@ -78,28 +102,28 @@ class Rule:
         who, other = _subject(self.where), _subject(self.other)
         scope = f" where {_condition(self.where)}" if self.where else ""
         each = f" for each {self.for_each}" if self.for_each else ""
-        bounds = self._bounds()
+        bounds, both = self._bounds(), f"{who} and {other}" if self.other else who
         return {
-            "limit": f"{bounds} "
+            RuleKind.LIMIT: f"{bounds} "
             f"{'products' if self.counts else 'total ' + self.sum_of}{scope}{each}",
-            "share": f"{bounds} of the "
+            RuleKind.SHARE: f"{bounds} of the "
             f"range{'' if self.counts else ' by ' + self.sum_of}{scope}{each}",
-            "must_stock": f"must stock {who}",
-            "never_stock": f"never stock {who}",
-            "needs": f"stock {who} only with {_subject(self.other, 'a product')}",
-            "never_together": f"never stock {who} with {other}"
+            RuleKind.MUST_STOCK: f"must stock {who}",
+            RuleKind.NEVER_STOCK: f"never stock {who}",
+            RuleKind.NEEDS: f"stock {who} only with {_subject(self.other, 'a product')}",
+            RuleKind.NEVER_TOGETHER: f"never stock {who} with {other}"
             if self.other
             else f"at most one of {who}",
-            "all_or_none": f"all or none of {who}{' and ' + other if self.other else ''}{each}",
-            "changes": f"{bounds} adds and drops from today{scope}{each}",
-            "price_changes": f"{bounds} price changes{scope}{each}",
-            "price_no_higher": f"price {who} no higher than {other}",
+            RuleKind.ALL_OR_NONE: f"all or none of {both}{each}",
+            RuleKind.CHANGES: f"{bounds} adds and drops from today{scope}{each}",
+            RuleKind.PRICE_CHANGES: f"{bounds} price changes{scope}{each}",
+            RuleKind.PRICE_NO_HIGHER: f"price {who} no higher than {other}",
+            RuleKind.PRICE_INDEX: f"prices overall {bounds} of today's{scope}{each}",
         }[self.kind]
 
     def _bounds(self) -> str:
         low, high = (
-            f"{100 * x:.6g}%" if self.kind == "share" else f"{x:,.10g}"
-            for x in (self.min, self.max)
+            f"{100 * x:.6g}%" if self.is_ratio else f"{x:,.10g}" for x in (self.min, self.max)
         )
         if self.min == self.max:
             return f"exactly {low}"
@@ -130,8 +154,12 @@ class Rule:
                 "min", f"{self.min:g} is above the max of {self.max:g}. Swap or correct them."
             )
         for side, limit in (("min", self.min), ("max", self.max)):
-            if self.kind == "share" and math.isfinite(limit) and not 0 <= limit <= 1:
+            if self.kind == RuleKind.SHARE and math.isfinite(limit) and not 0 <= limit <= 1:
                 raise RuleFault(side, f"a share cannot be {limit:g}. Write it like 30% or 0.3.")
+            if self.kind == RuleKind.PRICE_INDEX and math.isfinite(limit) and not 0.1 <= limit <= 3:
+                raise RuleFault(
+                    side, f"an index cannot be {limit:g}. Write today's level as 100% or 1."
+                )
 
 
 def _condition(where: str) -> str:
@@ -167,7 +195,12 @@ def read_rules(table: pd.DataFrame | None, findings: Findings) -> list[Rule]:
                     f"there is no kind {quoted(cells['kind'])}.{hint} Write one of: "
                     f"{', '.join(KINDS)}.",
                 )
-            rule = Rule(**texts, min=low[position], max=high[position], row=row)
+            rule = Rule(
+                **texts | {"kind": RuleKind(texts["kind"])},
+                min=low[position],
+                max=high[position],
+                row=row,
+            )
             rule.check()
             rules.append(rule)
         except RuleFault as fault:

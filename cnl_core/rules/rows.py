@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -14,8 +15,8 @@ from cnl_core import limits
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.catalogue import Offers
 from cnl_core.io import values
-from cnl_core.notices import Findings, quoted, refusal
-from cnl_core.rules.kinds import KINDS, Rule, RuleFault, read_rules
+from cnl_core.notices import Findings, listed, quoted, refusal
+from cnl_core.rules.kinds import KINDS, Rule, RuleFault, RuleKind, read_rules
 from cnl_core.rules.selection import Selector
 
 _MOST_PAIRS = 2_000
@@ -31,7 +32,7 @@ class Row:
     high: float = np.inf
     start: float = 0.0
     group: str = ""  # the value that this row is for, in a "for each" rule
-    whole: Floats | None = None  # for a share: each offer's part in the total it is a share of
+    whole: Floats | None = None  # for a ratio: what each of the offers adds to its denominator
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +46,15 @@ class RuleBook:
 
 
 def build_rules(
-    table: pd.DataFrame | None, selector: Selector, offers: Offers, findings: Findings
+    table: pd.DataFrame | None,
+    selector: Selector,
+    offers: Offers,
+    units_today: Callable[[], Floats],
+    findings: Findings,
 ) -> RuleBook:
+    """`units_today` is called only if a rule weighs products by their sales."""
     rules = read_rules(table, findings)
-    writer = _Writer(selector, offers)
+    writer = _Writer(selector, offers, cache(units_today))
     rows, owner, terms = [], [], 0
     for number, rule in enumerate(rules):
         try:
@@ -86,11 +92,20 @@ def _difference(plus: Ints, minus: Ints, low: float, high: float) -> Row:
     return Row(np.append(plus, minus), np.repeat([1.0, -1.0], [len(plus), len(minus)]), low, high)
 
 
+def _ratio(rule: Rule, offers: Ints, part: Floats, whole: Floats) -> Iterator[Row]:
+    if rule.min > -np.inf:
+        yield Row(offers, part - rule.min * whole, low=0, whole=whole)
+    if rule.max < np.inf:
+        yield Row(offers, part - rule.max * whole, high=0, whole=whole)
+
+
 class _Writer:
     """Has a method for each kind of rule."""
 
-    def __init__(self, selector: Selector, offers: Offers) -> None:
-        self.selector, self.offers = selector, offers
+    def __init__(
+        self, selector: Selector, offers: Offers, units_today: Callable[[], Floats]
+    ) -> None:
+        self.selector, self.offers, self.units_today = selector, offers, units_today
 
     def rows(self, rule: Rule) -> Iterator[Row]:
         chosen = self.selector.products(rule.where, "where")
@@ -98,18 +113,39 @@ class _Writer:
         if not rule.for_each:
             yield from getattr(self, rule.kind)(rule, chosen, other)
             return
+        wholes = self._wholes(rule, chosen)
         for label, members in self.selector.each(rule.for_each, chosen):
-            for row in getattr(self, rule.kind)(rule, members, other):
-                yield Row(**vars(row) | {"group": label})
+            for row in getattr(self, rule.kind)(rule, members, wholes.get(label, other)):
+                yield replace(row, group=label)
+
+    def _wholes(self, rule: Rule, chosen: Ints) -> dict[str, Ints]:
+        """A share of some products in each group is a share of that group, not of the range."""
+        if rule.kind != RuleKind.SHARE or not rule.where:
+            return {}
+        wholes = dict(self.selector.each(rule.for_each, self.selector.products("", "where")))
+        lacking = [label for label, members in wholes.items() if not np.isin(members, chosen).any()]
+        if len(lacking) < len(wholes) and all(
+            np.isin(members, chosen).all()
+            for label, members in wholes.items()
+            if label not in lacking
+        ):
+            return {}  # `where` only picks the groups, and each would be all of itself
+        if lacking and rule.min > 0:
+            self.selector.findings.notice(
+                "group_without_match",
+                f"The rule {quoted(rule.label)} does not apply where no product matches it: "
+                f"{listed(lacking)}.",
+            )
+        return wholes
 
     def _of(self, products: Ints | int) -> Ints:
         return self.offers.by_product.positions(np.atleast_1d(products))
 
     def _amounts(self, rule: Rule, offers: Ints) -> Floats:
-        if values.key(rule.sum_of) in ("count", ""):
+        if rule.counts:
             return np.ones(len(offers))
-        if values.key(rule.sum_of) == "price":
-            return self.offers.price[offers]
+        if (own := self.offers.amounts.get(values.key(rule.sum_of))) is not None:
+            return own[offers]
         return self.selector.amounts(rule.sum_of, self.offers.product[offers])
 
     def _today(self, rule: Rule) -> Mask:
@@ -125,14 +161,20 @@ class _Writer:
         offers = self._of(chosen)
         yield Row(offers, self._amounts(rule, offers), rule.min, rule.max)
 
-    def share(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
-        offers = np.arange(len(self.offers.product))
+    def share(self, rule: Rule, chosen: Ints, group: Ints) -> Iterator[Row]:
+        offers = self._of(group) if len(group) else np.arange(len(self.offers.product))
         whole = self._amounts(rule, offers)
-        part = whole * np.isin(self.offers.product, chosen)
-        if rule.min > -np.inf:
-            yield Row(offers, part - rule.min * whole, low=0, whole=whole)
-        if rule.max < np.inf:
-            yield Row(offers, part - rule.max * whole, high=0, whole=whole)
+        yield from _ratio(rule, offers, whole * np.isin(self.offers.product[offers], chosen), whole)
+
+    def price_index(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
+        """What today's units of the carried products would cost, over what they do cost."""
+        offers = self._of(chosen)
+        product = self.offers.product[offers]
+        units, today = (
+            self.units_today()[product],
+            self.selector.table["price"].to_numpy(float)[product],
+        )
+        yield from _ratio(rule, offers, units * self.offers.price[offers], units * today)
 
     def must_stock(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
         yield _count(self._of(chosen), low=len(chosen))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.arrays import Floats, Ints
-from cnl_core.catalogue import Nesting, groups
+from cnl_core.catalogue import ANY_PRODUCT, Nesting, groups
 from cnl_core.io import values
 from cnl_core.notices import Findings, listed, quoted
 from cnl_core.rules.kinds import RuleFault
@@ -61,6 +61,8 @@ class Selector:
         """Each value of a column that some of these products have, and those products."""
         names, product, group = self._grouping(column, "for_each")
         inside = np.isin(product, within) & (group >= 0)
+        if names is self.nesting.names and len(names) > 1:
+            inside &= group != names.find(ANY_PRODUCT)
         if not inside.any():
             raise RuleFault(
                 "for_each", f"{quoted(column)} is blank for all these products. Fill it in."

@@ -6,11 +6,15 @@ from cnl_core.tables.names import Names, has_values, numbers_or, reject_repeats
 from cnl_core.tables.reading import Source, is_table_file, read_file, read_tables, renamed
 from cnl_core.tables.schema import COLUMNS, OTHER_TABLES, TABLES, match_headings
 from cnl_core.tables.settings import (
+    DEFAULT_ANY_PRODUCT_SHARE,
     DEFAULT_DISSIMILARITY,
     DEFAULT_ELASTICITY,
     DEFAULT_NO_PURCHASE_SHARE,
     FIRST_FORMAT,
+    LATEST_FORMAT,
     OBJECTIVES,
+    SPEND,
+    UNITS,
     Settings,
     read_settings,
 )
@@ -19,19 +23,23 @@ from cnl_core.tables.writing import write_file, write_tables, write_zip
 
 __all__ = [
     "COLUMNS",
+    "DEFAULT_ANY_PRODUCT_SHARE",
     "DEFAULT_DISSIMILARITY",
     "DEFAULT_ELASTICITY",
     "DEFAULT_NO_PURCHASE_SHARE",
     "FIRST_FORMAT",
+    "LATEST_FORMAT",
     "LeftOut",
     "Names",
     "OBJECTIVES",
     "OTHER_TABLES",
     "ROW_INDEX",
+    "SPEND",
     "Settings",
     "Sheet",
     "Source",
     "TABLES",
+    "UNITS",
     "clean",
     "has_values",
     "holds_a_problem",

@@ -63,7 +63,12 @@ TABLES: dict[str, tuple[Column, ...]] = {
         replace(_SIGMA, required=True, filled=True),
         Column("no_purchase_weight"),
     ),
-    "memberships": (_PRODUCT, _name("nest"), Column("allocation", aliases="alpha")),
+    "memberships": (
+        _PRODUCT,
+        _name("nest"),
+        Column("allocation", aliases="alpha"),
+        Column("sales_share"),
+    ),
     "attributes": (
         _name("attribute"),
         Column("importance"),

@@ -20,6 +20,8 @@ OBJECTIVES = ("revenue", "profit", "units")
 DEFAULT_DISSIMILARITY = 0.5
 DEFAULT_NO_PURCHASE_SHARE = 0.3
 DEFAULT_ELASTICITY = -2.0
+DEFAULT_ANY_PRODUCT_SHARE = 0.15
+UNITS, SPEND = "units", "spend"  # what a shopper who switches keeps, unless it is a column
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,22 @@ class Settings:
     currency: str = ""
     period: str = "period"
     note: str = ""
+    switching_keeps: str = UNITS
+    separate_by: tuple[str, ...] = ()
+    allocate_by: str = "weight"
+    any_product_share: float | None = None
+    retention: float | None = None
+
+    @property
+    def recalibrates(self) -> bool:
+        """Whether even given weights must be solved for again, to keep today's sales."""
+        return self.switching_keeps != UNITS or bool(self.separate_by)
+
+    @property
+    def is_plain(self) -> bool:
+        """Format 1 with none of the later settings, whose results must never change."""
+        later = self.recalibrates or self.allocate_by == "sales"
+        return self.format_version == FIRST_FORMAT and not later
 
 
 def _number(least: float, most: float) -> Callable[[str], float]:
@@ -77,6 +95,14 @@ def _ladder(typed: str) -> tuple[float, ...]:
     return tuple(sorted(steps))
 
 
+def _kept(typed: str) -> str:
+    return {UNITS: UNITS, "items": UNITS, SPEND: SPEND}.get(values.key(typed), typed)
+
+
+def _columns(typed: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, re.split("[,;|]", typed))))
+
+
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "format_version": _number(1, 1e9),
     "convention": _one_of("linear", "power"),
@@ -91,6 +117,11 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "currency": str,
     "period": str,
     "note": str,
+    "switching_keeps": _kept,
+    "separate_by": _columns,
+    "allocate_by": _one_of("weight", "sales"),
+    "any_product_share": _number(0, 1),
+    "retention": _number(0.01, 0.99),
 }
 
 

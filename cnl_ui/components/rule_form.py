@@ -66,6 +66,10 @@ def _limits(problem: cnl.Problem, rule: Rule) -> Rule:
     )
     if rule.kind == "share":
         limit = st.number_input("% of the range", 0.0, 100.0, 30.0, 5.0, "%g", width=140) / 100
+    elif rule.kind == "price_index":
+        limit = (
+            st.number_input("% of today's prices", 10.0, 300.0, 100.0, 1.0, "%g", width=160) / 100
+        )
     else:
         limit = st.number_input("how many", value=12.0, step=1.0, format="%.10g", width=140)
     sum_of = ""

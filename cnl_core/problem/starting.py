@@ -1,0 +1,86 @@
+"""The assumptions that a plan from sales starts with. docs/demand.md gives their evidence."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from cnl_core.errors import InputError
+from cnl_core.notices import Findings
+from cnl_core.problem.definition import Problem, assembly_of, build_problem
+from cnl_core.tables import DEFAULT_ANY_PRODUCT_SHARE, LATEST_FORMAT, SPEND
+
+STARTING_ASSUMPTIONS = {
+    "format_version": LATEST_FORMAT,
+    "switching_keeps": SPEND,
+    "retention": "65%",
+    "no_purchase_share": "90%",
+    "allocate_by": "sales",
+    "any_product_share": f"{DEFAULT_ANY_PRODUCT_SHARE:.0%}",
+}
+_MOST_VALUES = 6  # a numeric attribute with more is cut into tiers
+_TIERS = 3
+
+
+def starting_problem(
+    products: pd.DataFrame,
+    importance: Mapping[str, float],
+    settings: Mapping[str, Any],
+    findings: Findings,
+) -> Problem:
+    """`importance` is relative, and is written out as each attribute's percentage of switching."""
+    explained = 100 * (1 - DEFAULT_ANY_PRODUCT_SHARE) / (sum(importance.values()) or 1)
+    attributes = [
+        {
+            "attribute": column,
+            "importance": round(weight * explained, 2),
+            "bands": _TIERS
+            if products[column].dtype.kind in "fi" and products[column].nunique() > _MOST_VALUES
+            else None,
+        }
+        for column, weight in importance.items()
+    ]
+    if not attributes:
+        findings.notice(
+            "one_nest",
+            "No column groups the products, so a dropped product's shoppers switch to all others "
+            "alike. Add a category, type or brand for a better plan.",
+        )
+    tables = {
+        "products": products,
+        # A row of no importance keeps any other column from being taken for an attribute.
+        "attributes": attributes or [{"attribute": "product", "importance": 0}],
+        "settings": STARTING_ASSUMPTIONS | dict(settings),
+    }
+    return build_problem(tables, findings)
+
+
+def has_older_assumptions(problem: Problem) -> bool:
+    """Whether it is a sheet of sales that nothing but the defaults of `load` describe."""
+    assembly = assembly_of(problem)
+    return assembly.calibrated and assembly.settings.is_plain
+
+
+def with_starting_assumptions(problem: Problem) -> Problem:
+    """The same products, attributes and rules, with these assumptions in place of its own."""
+    assembly = assembly_of(problem)
+    if not assembly.calibrated:
+        raise InputError("The starting assumptions need units sold. This problem has weights.")
+    tables: dict[str, Any] = {"nests": None}
+    if "memberships" in assembly.tables:
+        memberships = problem.memberships
+        tables["memberships"] = memberships.assign(
+            sales_share=memberships.get("sales_share", memberships["allocation"])
+        )
+    elif "attributes" in assembly.tables:
+        tables["attributes"] = assembly.tables["attributes"].drop(
+            columns="dissimilarity", errors="ignore"
+        )
+    elif assembly.nesting.attributes:
+        tables["attributes"] = {"attribute": list(assembly.nesting.attributes)}
+    dropped = dict.fromkeys(["dissimilarity", "convention", "no_purchase_weight"])
+    return problem.replace(
+        **tables, settings=assembly.given_settings | dropped | STARTING_ASSUMPTIONS
+    )
