@@ -101,7 +101,7 @@ def _diversion(model: Model, plan: Mask, dropped: Ints, sold_today: Floats) -> F
     buyers = model.share[:, None] * sold_today[:, dropped]
     result = np.zeros((len(dropped), plan.sum()))
     for t, (log_totals, bought) in enumerate(
-        zip(model.log_nest_weights(plan), model.choice(plan)[1], strict=True)
+        zip(model.log_nest_weights(plan), model.chances(plan)[1], strict=True)
     ):
         log_all = finite_or_zero(
             np.logaddexp(

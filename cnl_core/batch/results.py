@@ -27,7 +27,7 @@ _SUMMARY = [
 ]
 
 
-class Results:
+class ResultFolder:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 

@@ -8,7 +8,14 @@ from typing import Any
 
 from tqdm import tqdm
 
-from cnl_core.batch import Results, problem_jobs, run_locally, run_on_dask, store_jobs, usable_cores
+from cnl_core.batch import (
+    ResultFolder,
+    problem_jobs,
+    run_locally,
+    run_on_dask,
+    store_jobs,
+    usable_cores,
+)
 from cnl_core.cli import options as shared
 from cnl_core.errors import InputError
 
@@ -63,7 +70,7 @@ def run(options: argparse.Namespace) -> int:
         shared.tell(notices)
     else:
         jobs = problem_jobs(options.paths, settings, options.output)
-    results = Results(options.output)
+    results = ResultFolder(options.output)
     records = {job.name: record for job in jobs if (record := results.finished(job))}
     resumed, left = len(records), [job for job in jobs if job.name not in records]
     done = (

@@ -62,12 +62,12 @@ def approximate_nest(
         raise InputError(
             f"At this accuracy the nest has {pieces:,} pieces, too many to draw. Choose a larger ε."
         )
-    grid, totals = (
+    cells, totals = (
         last_cells(solution),
         model.log_nest_weights(valuation_of(solution).plan)[model.share > 0],
     )
-    own = (grid.segment == segment) & (grid.nest == nest)
-    cuts = np.unique(np.exp(np.append(grid.low[own], grid.high[own])))
+    own = (cells.segment == segment) & (cells.nest == nest)
+    cuts = np.unique(np.exp(np.append(cells.low[own], cells.high[own])))
     return NestApproximation(
         dissimilarity=sigma,
         epsilon=epsilon,

@@ -91,7 +91,7 @@ class Outcome:
     def nests(self) -> pd.DataFrame:
         """The share of all shoppers who choose each nest, and who then buy or leave."""
         model, shoppers = self._assembly.model, self._assembly.demand.markets.shoppers
-        nests, edges = model.choice(self._plan)
+        nests, edges = model.chances(self._plan)
         share, buy = shoppers @ nests, np.bincount(model.edge_nest, shoppers @ edges, model.n_nests)
         count = np.bincount(model.edge_nest[self._plan[model.edge_offer]], minlength=model.n_nests)
         names = self._assembly.nesting.names.names

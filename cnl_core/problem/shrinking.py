@@ -50,7 +50,7 @@ def _values_without(model: Model, plan: Mask) -> Floats:
     """By offer in the plan: about the change in value if it alone were dropped."""
     on = np.flatnonzero(plan[model.edge_offer])
     offer, nest = model.edge_offer[on], model.edge_nest[on]
-    entered, bought = model.choice(plan)
+    entered, bought = model.chances(plan)
     entered, bought = entered[:, nest], bought[:, on]
     earned = bought * model.payoff[offer]
     by_nest = sum_by(nest, earned, model.n_nests)[:, nest]

@@ -15,7 +15,7 @@ from cnl_core.problem.outcome import Outcome
 from cnl_core.problem.valuation import Valuation
 from cnl_core.progress import Progress
 from cnl_core.solver import (
-    Grid,
+    Partition,
     achieved_guarantee,
 )
 from cnl_core.words import Word
@@ -50,7 +50,7 @@ class Solution:
     proved_by: str  # the step that gave the final bound
     outcome: Outcome
     steps: tuple[Progress, ...] = field(repr=False)
-    _grid: Grid = field(repr=False)
+    _partition: Partition = field(repr=False)
 
     @property
     def problem(self) -> Problem:
@@ -98,8 +98,8 @@ def valuation_of(plan: Plan) -> Valuation:
     return outcome_of(plan)._valuation
 
 
-def last_cells(solution: Solution) -> Grid:
-    return solution._grid
+def last_cells(solution: Solution) -> Partition:
+    return solution._partition
 
 
 def restored_solution(
@@ -135,5 +135,5 @@ def restored_solution(
         proved_by=proved_by,
         outcome=outcome,
         steps=tuple(steps),
-        _grid=Grid(**{name: np.array(column) for name, column in cells.items()}),
+        _partition=Partition(**{name: np.array(column) for name, column in cells.items()}),
     )

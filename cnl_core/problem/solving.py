@@ -79,7 +79,7 @@ def solve(
         result.proved_by,
         outcome,
         result.steps,
-        result.grid,
+        result.partition,
     )
 
 

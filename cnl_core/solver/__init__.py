@@ -13,11 +13,11 @@ from cnl_core.solver.paper import (
     solve_milp,
 )
 from cnl_core.solver.programs import RuleProgram, best_by_worth, most_under_rules
-from cnl_core.solver.result import OPTIMAL_GAP, Grid, Result, achieved_guarantee
+from cnl_core.solver.result import OPTIMAL_GAP, Partition, Result, achieved_guarantee
 from cnl_core.solver.search import solve_auto
 
 __all__ = [
-    "Grid",
+    "Partition",
     "Model",
     "Moves",
     "OPTIMAL_GAP",

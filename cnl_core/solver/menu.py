@@ -11,6 +11,8 @@ from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero, sum_by
 from cnl_core.errors import InfeasibleError
 from cnl_core.solver.model import Model
 
+_PROPAGATION_ROUNDS = 20  # a longer chain of consequences is picked up by the next call
+
 
 @dataclass(frozen=True, eq=False)
 class Menu:
@@ -83,9 +85,9 @@ class Menu:
         amounts = (self.amount * mix[:, self.term_product]).sum(axis=0)
         return sum_by(self.term_rule, amounts, len(self.limit))
 
-    def charges(self, rule_prices: Floats) -> Floats:
+    def charges(self, rule_duals: Floats) -> Floats:
         """What each option pays for the rules' room that it takes."""
-        return sum_by(self.term_product, self.amount * rule_prices[self.term_rule], self.n_products)
+        return sum_by(self.term_product, self.amount * rule_duals[self.term_rule], self.n_products)
 
     def fits(self, choice: Ints) -> bool:
         return bool((self.usage(choice) <= self.limit).all())
@@ -93,9 +95,8 @@ class Menu:
     def chosen_links(self, choices: Ints) -> tuple[Floats, Floats]:
         """Log weights and payoffs (..., segments, links) under each choice."""
         chosen = (slice(None), choices[..., self.link_product], np.arange(self.n_links))
-        return np.moveaxis(self.log_weight[chosen], 0, -2), np.moveaxis(
-            self.link_payoff[chosen], 0, -2
-        )
+        log_weight, payoff = self.log_weight[chosen], self.link_payoff[chosen]
+        return np.moveaxis(log_weight, 0, -2), np.moveaxis(payoff, 0, -2)
 
     def nest_totals(self, log_weights: Floats, payoffs: Floats) -> tuple[Floats, Floats]:
         """log W and the mean payoff R / W of each nest."""
@@ -135,7 +136,7 @@ class Menu:
     def propagate(self, allowed: Mask) -> Mask | None:
         """Bar the options that would break a rule whatever else is chosen. None if no plan fits."""
         allowed = allowed.copy()
-        for _ in range(20):
+        for _ in range(_PROPAGATION_ROUNDS):
             if not allowed.any(axis=0).all():
                 return None
             amounts = np.where(allowed[:, self.term_product], self.amount, np.inf)
@@ -205,10 +206,10 @@ class Menu:
 def build_menu(model: Model) -> Menu:
     products = int(model.product.max()) + 1
     counts = Runs.of(model.product, products)
-    level = np.arange(model.n_offers) - counts.starts[model.product]
+    option = np.arange(model.n_offers) - counts.starts[model.product]
     options = int(counts.lengths.max()) + 1
     offer = np.full((options, products), -1)
-    offer[level, model.product] = np.arange(model.n_offers)
+    offer[option, model.product] = np.arange(model.n_offers)
     allowed = offer >= 0
     allowed[-1] = True
     unit = float(np.abs(model.payoff).max()) or 1.0
@@ -219,12 +220,12 @@ def build_menu(model: Model) -> Menu:
     links, link = np.unique(np.concatenate([keys, orphans]), return_inverse=True)
     segments = model.share > 0
     log_weight = np.full((int(segments.sum()), options, len(links)), -np.inf)
-    log_weight[:, level[model.edge_offer], link[: len(keys)]] = model.log_weight[segments]
+    log_weight[:, option[model.edge_offer], link[: len(keys)]] = model.log_weight[segments]
 
     rule, column, amounts, limit = _at_most_rows(model)
     terms, term = np.unique(rule * products + model.product[column], return_inverse=True)
     amount = np.zeros((options, len(terms)))
-    np.add.at(amount, (level[column], term), amounts)
+    np.add.at(amount, (option[column], term), amounts)
     payoff = np.where(offer >= 0, model.payoff[offer] / unit, 0.0)
     return Menu(
         offer=offer,

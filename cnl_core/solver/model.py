@@ -10,6 +10,9 @@ from scipy import sparse
 
 from cnl_core.arrays import Floats, Ints, Mask
 
+_LIMIT_ROUNDING = 1e-9  # of a rule's limit or its largest amount, whichever is less
+_SUM_ROUNDING = 1e-13  # of the sum of its amounts
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -64,7 +67,8 @@ class Model:
     def rule_tolerance(self) -> Floats:
         """How far each row may be missed, which absorbs rounding in its sum and its limits."""
         limits = np.nan_to_num(np.abs([self.rule_min, self.rule_max]), posinf=0).max(axis=0)
-        return 1e-9 * np.minimum(limits, self.rule_scale) + 1e-13 * abs(self.rules).sum(axis=1)
+        sums = abs(self.rules).sum(axis=1)
+        return _LIMIT_ROUNDING * np.minimum(limits, self.rule_scale) + _SUM_ROUNDING * sums
 
     def rules_met(self, plan: Mask) -> Mask:
         used = self.rules @ plan.astype(float)
@@ -84,7 +88,7 @@ class Model:
             np.logaddexp.at(segment, self.edge_nest[on], weights[on])
         return total
 
-    def choice(self, plan: Mask) -> tuple[Floats, Floats]:
+    def chances(self, plan: Mask) -> tuple[Floats, Floats]:
         """The chance of entering each nest, and of buying along each edge, by segment."""
         log_total = self.log_nest_weights(plan)
         log_pull = self.dissimilarity * log_total
@@ -100,9 +104,9 @@ class Model:
 
     def probabilities(self, plan: Mask) -> Floats:
         """The chance that a shopper of each segment buys each offer."""
-        _, edges = self.choice(plan)
+        _, edges = self.chances(plan)
         return np.array([np.bincount(self.edge_offer, row, self.n_offers) for row in edges], float)
 
     def value(self, plan: Mask) -> float:
         """The exact objective F."""
-        return float(self.share @ self.choice(plan)[1] @ self.payoff[self.edge_offer])
+        return float(self.share @ self.chances(plan)[1] @ self.payoff[self.edge_offer])

@@ -9,6 +9,8 @@ import numpy as np
 from cnl_core.arrays import Floats, Ints, finite_or_zero
 from cnl_core.solver.menu import Menu
 
+_DOMINANT = 0.9  # the share of W above which taking a weight out of it loses a digit
+
 
 class Moves:
     """A choice and its neighbours. Nest pulls W^σ are in multiples of the choice's own D."""
@@ -30,7 +32,7 @@ class Moves:
         log_total, mean = spread(self.log_totals), spread(self.means)
         part = np.exp(self._weights - finite_or_zero(log_total))
         # W - a cancels when a is nearly all of W, so that nest is summed again without it.
-        dominant = part > 0.9
+        dominant = part > _DOMINANT
         part[dominant] = 0.0
         log_rest = log_total + np.log1p(-part)
         rest_mean = (mean - part * self._payoffs) / (1 - part)

@@ -1,4 +1,4 @@
-"""Linear programs over the rules: a first plan, a better neighbour, and the rules' prices."""
+"""Linear programs over the rules: a first plan, a better neighbour, and the rules' duals."""
 
 from __future__ import annotations
 
@@ -17,7 +17,12 @@ from cnl_core.solver import scip
 from cnl_core.solver.menu import Menu
 from cnl_core.solver.moves import Moves
 
-_CORE_PRODUCTS = 80  # the products that a neighbourhood program may change
+# SCIP's effort is limited by nodes, not seconds, so that a solve can be repeated exactly.
+_QUICK_NODES = 500  # for the first try at any plan
+_WORTH_NODES, _WORTH_GAP, _WORTH_PLANS = 200, 1e-3, 3  # local search polishes these plans
+_NEIGHBOUR_NODES, _NEIGHBOUR_PLANS = 100, 4
+_MOVABLE_PRODUCTS = 80  # those that a neighbour may change: half carried, half not
+_STRICT_TOLERANCE = 1e-9  # SCIP's, once a plan has met its usual one but missed a rule
 
 
 class RuleProgram:
@@ -92,9 +97,9 @@ def feasible_choice(menu: Menu, control: Control) -> Ints | None:
         rules.program.setParam("limits/solutions", 1)
         if attempt == 0:
             rules.hurry()
-            rules.program.setParam("limits/nodes", 500)
+            rules.program.setParam("limits/nodes", _QUICK_NODES)
         if near_misses:
-            rules.program.setParam("numerics/feastol", 1e-9)
+            rules.program.setParam("numerics/feastol", _STRICT_TOLERANCE)
         for miss in near_misses:
             rules.program.addCons(rules.differs(miss) >= 1)
         if scip.run(rules.program, control) == "infeasible":
@@ -115,47 +120,47 @@ def best_by_worth(menu: Menu, worth: Floats, control: Control) -> list[Ints]:
     worth = worth - worth[-1]
     rules.program.setObjective(rules.total(worth / (np.abs(worth).max() or 1.0)), "maximize")
     rules.hurry()
-    rules.program.setParam("limits/nodes", 200)
-    rules.program.setParam("limits/gap", 1e-3)
+    rules.program.setParam("limits/nodes", _WORTH_NODES)
+    rules.program.setParam("limits/gap", _WORTH_GAP)
     scip.run(rules.program, control)
-    return rules.choices(most=3)
+    return rules.choices(most=_WORTH_PLANS)
 
 
 def neighbours(
-    menu: Menu, choice: Ints, rule_prices: Floats, flips: int, control: Control
+    menu: Menu, choice: Ints, rule_duals: Floats, flips: int, control: Control
 ) -> list[Ints]:
     """Choices within a few changes that are best if single-change gains simply add up."""
     every = np.arange(menu.n_products)
     gains = Moves(menu, choice).gains
-    charges = menu.charges(rule_prices)
+    charges = menu.charges(rule_duals)
     promise = gains - charges + charges[choice, every]
     promise[choice, every] = -np.inf
-    core = np.zeros(menu.n_products, bool)
+    movable = np.zeros(menu.n_products, bool)
     for side in (choice == menu.out, choice != menu.out):
         ranked = np.argsort(-promise.max(axis=0)[side], kind="stable")
-        core[every[side][ranked[: _CORE_PRODUCTS // 2]]] = True
-    core &= menu.allowed.sum(axis=0) > 1
-    allowed = menu.allowed & core
+        movable[every[side][ranked[: _MOVABLE_PRODUCTS // 2]]] = True
+    movable &= menu.allowed.sum(axis=0) > 1
+    allowed = menu.allowed & movable
     allowed[choice, every] = True
-    if not core.any():
+    if not movable.any():
         return []
     rules = RuleProgram(menu.narrow(allowed)[0])
-    worth = np.where(menu.allowed, gains, 0.0)[:, core]
+    worth = np.where(menu.allowed, gains, 0.0)[:, movable]
     worth = (worth - worth[-1]) / (np.abs(worth).max() or 1.0)
-    rules.program.addCons(rules.differs(choice[core]) <= flips)
+    rules.program.addCons(rules.differs(choice[movable]) <= flips)
     rules.program.setObjective(rules.total(worth), "maximize")
-    rules.program.setParam("limits/nodes", 100)
+    rules.program.setParam("limits/nodes", _NEIGHBOUR_NODES)
     rules.hurry()
     scip.run(rules.program, control)
     found = []
-    for part in rules.choices(most=4):
+    for part in rules.choices(most=_NEIGHBOUR_PLANS):
         found.append(choice.copy())
-        found[-1][core] = part
+        found[-1][movable] = part
     return found
 
 
-def rule_prices(menu: Menu, gains: Floats, control: Control) -> Floats:
-    """The duals of "maximise the sum of gains under the rules". Any prices ≥ 0 are valid."""
+def rule_duals(menu: Menu, gains: Floats, control: Control) -> Floats:
+    """The duals of "maximise the sum of gains under the rules". Any duals ≥ 0 are valid."""
     rules = len(menu.limit)
     worth = np.where(menu.allowed, gains, 0.0)
     worth = worth - worth[-1]
@@ -184,6 +189,6 @@ def rule_prices(menu: Menu, gains: Floats, control: Control) -> Floats:
 
 def most_under_rules(menu: Menu, worth: Floats, control: Control) -> float:
     """An upper bound on the total worth of any plan that meets the rules, by duality."""
-    prices = rule_prices(menu, worth, control)
-    net = np.where(menu.allowed, worth - menu.charges(prices), -np.inf)
-    return float(net.max(axis=0).sum() + prices @ menu.limit)
+    duals = rule_duals(menu, worth, control)
+    net = np.where(menu.allowed, worth - menu.charges(duals), -np.inf)
+    return float(net.max(axis=0).sum() + duals @ menu.limit)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.progress import Progress
 
-OPTIMAL_GAP = 1e-6
+OPTIMAL_GAP = 1e-6  # a plan proved to within this share of the best is called optimal
 
 
 def achieved_guarantee(value: float, bound: float) -> float:
@@ -20,13 +22,17 @@ def achieved_guarantee(value: float, bound: float) -> float:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Partition:
     """The ranges of log W that the solver last worked on. Segments of share 0 are not numbered."""
 
     segment: Ints
     nest: Ints
     low: Floats
     high: Floats
+
+    @classmethod
+    def empty(cls) -> Partition:
+        return cls(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0), np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -37,4 +43,4 @@ class Result:
     upper_bound: float
     steps: tuple[Progress, ...]
     proved_by: str  # the step that gave the final bound
-    grid: Grid
+    partition: Partition

@@ -8,6 +8,9 @@ import pyscipopt
 
 from cnl_core.progress import Control
 
+_WATCH_SECONDS = 0.05  # between looks at the stop signal
+_INTERRUPTIBLE = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)
+
 
 def new_program() -> pyscipopt.Model:
     program = pyscipopt.Model()
@@ -24,7 +27,7 @@ def run(program: pyscipopt.Model, control: Control) -> str:
     finished = threading.Event()
 
     def watch() -> None:
-        while not finished.wait(0.05):
+        while not finished.wait(_WATCH_SECONDS):
             if control.should_stop() and program.getStage() in _INTERRUPTIBLE:
                 program.interruptSolve()
 
@@ -38,6 +41,3 @@ def run(program: pyscipopt.Model, control: Control) -> str:
         finished.set()
         watcher.join()
     return str(program.getStatus())
-
-
-_INTERRUPTIBLE = (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING)

@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cnl_core.progress import Control
-from cnl_core.solver.bounds import descent
+from cnl_core.solver.bounds import Multipliers, first_duals, tune_hurdles
 from cnl_core.solver.bounds.certificate import Certificate
+from cnl_core.solver.bounds.lagrangian import Lagrangian, triangle
 from cnl_core.solver.bounds.layout import first_cells
-from cnl_core.solver.bounds.relaxation import Relaxation, triangle
 from cnl_core.solver.bundles import merge_bundles
 from cnl_core.solver.menu import build_menu
 from cnl_core.solver.moves import Moves
@@ -47,8 +47,8 @@ def poor_start(model, seed):
     plans, values = feasible_plans(model)
     menu = merge_bundles(build_menu(model))
     moves = Moves(menu, menu.nearest_choice(plans[seed % len(plans)]))
-    prices = descent.first_prices(moves, np.zeros(len(menu.limit)))
-    node = Node(first_cells(moves), prices, menu.best_payoff)
+    duals = first_duals(moves, np.zeros(len(menu.limit)))
+    node = Node(first_cells(moves), duals, menu.best_payoff)
     return node, float(moves.log_scale[0, 0]), plans, values / menu.unit
 
 
@@ -70,19 +70,15 @@ def test_the_bound_holds_for_any_multipliers(model, seed):
     node, log_scale, _, values = poor_start(model, seed)
     rng = np.random.default_rng(seed)
     noise = rng.choice([0, 0.001, 0.1])
-    prices = replace(
-        node.prices,
-        links=node.prices.links + noise * rng.normal(size=node.prices.links.shape),
-        rules=noise * rng.random(len(node.prices.rules)),
+    duals = replace(
+        node.duals,
+        links=node.duals.links + noise * rng.normal(size=node.duals.links.shape),
+        rules=noise * rng.random(len(node.duals.rules)),
     )
-    relaxation = Relaxation(node.cells, values.max() + rng.uniform(-0.2, 0.2), log_scale)
-    hurdle = descent.tune_hurdles(
-        relaxation, prices, node.cells.hurdle, relaxation.level, 6, Control()
-    )
-    assert (
-        Certificate(relaxation, prices, hurdle, relaxation.level).upper_bound()
-        >= values.max() - 1e-12
-    )
+    lagrangian = Lagrangian(node.cells, values.max() + rng.uniform(-0.2, 0.2), log_scale)
+    start = Multipliers(duals, node.cells.hurdle, lagrangian.level)
+    tuned = tune_hurdles(lagrangian, start, 6, Control())
+    assert Certificate(lagrangian, tuned).upper_bound() >= values.max() - 1e-12
 
 
 @settings(max_examples=150)
@@ -91,14 +87,14 @@ def test_pruning_and_splitting_keep_every_plan_above_the_target(model, seed):
     node, log_scale, plans, values = poor_start(model, seed)
     target = np.sort(values)[-min(len(values), 1 + seed % 5)] - 1e-7
     for _ in range(5):
-        node, certificate, soft = node.bounded(target, 1e-7, log_scale, Control())
+        node, certificate, blend = node.bounded(target, 1e-7, log_scale, Control())
         assert node.bound >= values.max() - 1e-12
         cells, allowed = certificate.prune()
-        cells = refine.split_cells(cells, certificate, soft, certificate.excess)
+        cells = refine.split_cells(cells, certificate, blend, certificate.excess)
         if cells.menu.n_segments > 1:
             cells = refine.split_bands(cells, certificate, certificate.excess)
         node = replace(node, cells=cells)
-        children = [node.narrow(part) for part in refine.branches(cells.menu, allowed, soft)]
+        children = [node.narrow(part) for part in refine.branches(cells.menu, allowed, blend)]
         node = node.narrow(allowed)
         for plan in plans[values > target][:12]:
             assert holds(node.cells, plan)

@@ -1,4 +1,4 @@
-"""The discretisation: cells that between them hold every plan still worth looking at."""
+"""Cells that between them hold every plan still worth looking at."""
 
 from __future__ import annotations
 
@@ -12,6 +12,9 @@ from cnl_core.solver.menu import Menu
 
 # Ranges are widened by this much, so that rounding never pushes a plan out of its cell.
 PAD = 1e-10
+_OUT_OF_REACH = 50  # in log: no sum of weights that are at most 1 gets this far
+_UNDERFLOW = 1e-250  # sums this small may have underflowed, so they say nothing
+_IMPOSSIBLE = 1e30  # the least weight of an entry that has no option left
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,11 +116,11 @@ class Cells:
         shift = finite_or_zero(np.maximum(entries.max(usable.max(axis=0)), log_base))
         weight = np.exp(usable - entries.spread(shift))
         base = np.exp(log_base - shift)
-        floor = np.exp(np.minimum(cells.low - shift, 50)) * (1 - PAD)
-        ceiling = np.exp(np.minimum(cells.high - shift, 50)) * (1 + PAD)
+        floor = np.exp(np.minimum(cells.low - shift, _OUT_OF_REACH)) * (1 - PAD)
+        ceiling = np.exp(np.minimum(cells.high - shift, _OUT_OF_REACH)) * (1 + PAD)
 
         def reach() -> tuple[Floats, Floats, Floats, Floats]:
-            least = np.where(allowed, weight, 1e30).min(axis=0)
+            least = np.where(allowed, weight, _IMPOSSIBLE).min(axis=0)
             most = (weight * allowed).max(axis=0)
             return least, most, base + entries.sum(least), base + entries.sum(most)
 
@@ -129,12 +132,11 @@ class Cells:
 
         smallest = entries.min(np.where(allowed & (usable > -np.inf), usable, np.inf).min(axis=0))
         smallest = np.where(log_base > -np.inf, log_base, smallest)
-        # Sums this small may have underflowed, so they say nothing.
-        attained = np.maximum(np.log(lightest * (lightest > 1e-250)) + shift, smallest)
+        attained = np.maximum(np.log(lightest * (lightest > _UNDERFLOW)) + shift, smallest)
         empty = cells.high == -np.inf
         low = np.where(empty, -np.inf, np.maximum(cells.low, attained - PAD))
-        high = np.minimum(cells.high, np.log(heaviest + 1e-250) + shift + PAD)
-        alive = (lightest < 1e29) & np.where(empty, log_base == -np.inf, low <= high)
+        high = np.minimum(cells.high, np.log(heaviest + _UNDERFLOW) + shift + PAD)
+        alive = (lightest < _IMPOSSIBLE / 10) & np.where(empty, log_base == -np.inf, low <= high)
         alive &= cells.bands.low[cells.band] <= cells.bands.high[cells.band]
         return replace(cells, low=low, high=high, allowed=allowed).keep(alive)
 

@@ -15,18 +15,19 @@ _FINE = np.array([0.06, 0.2, 0.4, 0.7, 1.1, 1.7, 2.5, 3.5])
 _COARSE = np.array([0.15, 0.5, 1.1, 2.0, 3.5])
 _BARE = np.array([0.2, 1.5])
 _BANDS = np.array([0.1, 0.4, 1.2, 2.4, 4.0])
-_FAR_STEP = 1.9
+_FINE_UP_TO, _COARSE_UP_TO = 20_000, 150_000  # links × prices × segments
+_ALL_BANDS_UP_TO, _THREE_BANDS_UP_TO = 100_000, 800_000  # options × entries of the cells
+_FAR_STEP = 1.9  # between the cuts beyond those: just within the widest triangle
 _FAR_PULL = 3.0  # below the plan's pull by this much in log, one cell takes the rest
-_FAR_ENTRIES = 1_500_000
+_FAR_ENTRIES = 1_500_000  # what the far cells may hold in all
+_MOST_FAR_CUTS = 200  # on each side
 
 
 def first_cells(moves: Moves) -> Cells | None:
     menu = moves.menu
     segments, sigma = menu.n_segments, menu.dissimilarity
     size = menu.n_links * menu.out * segments
-    near = _FINE if segments == 1 and size < 20_000 else _COARSE if size < 150_000 else _BARE
-    far = near[-1] + _FAR_STEP * np.arange(1, 1 + min(_FAR_ENTRIES // (2 * size), 200))
-    cuts = _cuts(np.append(near, far))
+    cuts = _cuts(_nest_distances(size, segments))
 
     heaviest = menu.log_weight.max(axis=1)
     filled = np.isfinite(moves.log_totals)
@@ -52,12 +53,31 @@ def first_cells(moves: Moves) -> Cells | None:
     ).tighten()
     if cells is None or segments == 1:
         return cells
-    size = cells.allowed.size
-    cuts = _cuts(_BANDS if size < 100_000 else _BANDS[1:2] if size < 800_000 else _BANDS[:0])
-    parent, piece = np.indices((segments, len(cuts) - 1)).reshape(2, -1)
+    return _banded(cells, moves)
+
+
+def _banded(cells: Cells, moves: Moves) -> Cells | None:
+    """Cut each segment's D into bands, each with a copy of the segment's cells."""
+    cuts = _cuts(_band_distances(cells.allowed.size))
+    parent, piece = np.indices((cells.menu.n_segments, len(cuts) - 1)).reshape(2, -1)
     centre = moves.log_scale[parent, 0]
     low, high = centre + cuts[piece], centre + cuts[piece + 1]
     return cells.copy_to(replace(cells.bands.take(parent), low=low, high=high), parent).tighten()
+
+
+def _nest_distances(size: int, segments: int) -> Floats:
+    if segments == 1 and size < _FINE_UP_TO:
+        near = _FINE
+    else:
+        near = _COARSE if size < _COARSE_UP_TO else _BARE
+    count = min(_FAR_ENTRIES // (2 * size), _MOST_FAR_CUTS)
+    return np.append(near, near[-1] + _FAR_STEP * np.arange(1, 1 + count))
+
+
+def _band_distances(size: int) -> Floats:
+    if size < _ALL_BANDS_UP_TO:
+        return _BANDS
+    return _BANDS[1:2] if size < _THREE_BANDS_UP_TO else _BANDS[:0]
 
 
 def _cuts(distances: Floats) -> Floats:

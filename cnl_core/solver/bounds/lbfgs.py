@@ -12,7 +12,11 @@ import numpy as np
 
 from cnl_core.arrays import Floats
 
-_MEMORY = 10
+_MEMORY = 10  # the past steps that shape the next
+_FLAT = 1e-4  # with no steeper slope than this, the minimum is reached
+_ENOUGH = 1e-4  # Armijo's rule: the share of the expected fall that a step must deliver
+_BACKTRACK = (0.1, 0.5)  # the least and most that is kept of a step that failed
+_DAMPING = 1e-3  # added curvature, which keeps the steps finite where the function is flat
 
 
 def iterate(objective: Callable[[Floats], tuple[float, Floats]], lower: Floats) -> Iterator[None]:
@@ -23,7 +27,7 @@ def iterate(objective: Callable[[Floats], tuple[float, Floats]], lower: Floats) 
     while True:
         held = (x <= lower) & (gradient > 0)
         direction = np.where(held, 0, -gradient)
-        if not np.abs(direction).max(initial=0) > 1e-4:
+        if not np.abs(direction).max(initial=0) > _FLAT:
             return
         direction = np.where(held, 0, _bend(direction, history))
         length = 1.0
@@ -32,13 +36,12 @@ def iterate(objective: Callable[[Floats], tuple[float, Floats]], lower: Floats) 
             new_value, new_gradient = objective(trial)
             yield
             expected = _dot(gradient, trial - x)
-            if new_value <= value + 1e-4 * min(expected, 0):
+            if new_value <= value + _ENOUGH * min(expected, 0):
                 break
             parabola = np.divide(-expected, 2 * (new_value - value - expected))
-            length *= float(np.clip(np.nan_to_num(parabola), 0.1, 0.5))
+            length *= float(np.clip(np.nan_to_num(parabola), *_BACKTRACK))
         moved = trial - x
-        # Damping keeps the steps finite where the function is flat.
-        turned = np.where(held, 0, new_gradient - gradient) + 1e-3 * moved
+        turned = np.where(held, 0, new_gradient - gradient) + _DAMPING * moved
         if (curvature := _dot(moved, turned)) > 0:
             history = [*history[1 - _MEMORY :], (moved, turned, curvature)]
         x, value, gradient = trial, new_value, new_gradient

@@ -14,7 +14,13 @@ from cnl_core.solver.menu import Menu
 from cnl_core.solver.model import Model
 from cnl_core.solver.moves import Moves
 
-_OPTIMUM = 1 - 1e-7
+_OPTIMUM = 1 - 1e-7  # the guarantee that stands for 1, with room to spare inside OPTIMAL_GAP
+_SAFETY = 1e-12  # added to a guarantee, so that rounding never leaves the one achieved below it
+_FIRST_PASSES = 25  # of local search, before there are duals to guide it
+_CLIMB_PASSES = 40  # of each later climb
+_LEAST_CHANCE = 1e-9  # of an allowed option in a draw, so that it ranks above a barred one
+_RESTARTS, _LARGEST_RESTART = 6, 300  # how many ranges to restart from, and the most products
+_EXCHANGE_SIZES = (4, 8)  # how many products SCIP may change at once, tried in turn
 
 
 class Incumbent:
@@ -29,28 +35,28 @@ class Incumbent:
         for plan in (self.plan, start):
             choice = None if plan is None else repair(menu, menu.nearest_choice(plan), control)
             if choice is not None:
-                self.offer(menu, choice)
+                self.consider(menu, choice)
         if self.value == -np.inf:
             choice = programs.feasible_choice(menu, control)
-            if choice is None or not self.offer(menu, choice):
+            if choice is None or not self.consider(menu, choice):
                 raise NoPlanError(
                     "The solve stopped before it found any plan that meets the rules. "
                     "Allow more time, or loosen the rules."
                 )
         if menu.out > 1 and (bundled := bundles_at_one_price(menu)):
             self.climb(bundled, bundled.nearest_choice(self.plan), np.zeros(len(bundled.limit)))
-        self.offer(menu, improve(menu, self.choice(), control, passes=25))
-        self.reprice()
-        self.climb(menu, self.choice(), self.rule_prices)
+        self.consider(menu, improve(menu, self.choice(), control, passes=_FIRST_PASSES))
+        self.update_duals()
+        self.climb(menu, self.choice(), self.rule_duals)
 
-    def reprice(self) -> None:
+    def update_duals(self) -> None:
         """What each rule's room is worth, near the best plan."""
         gains = Moves(self.menu, self.choice()).gains
-        self.rule_prices = programs.rule_prices(self.menu, gains, self.control)
+        self.rule_duals = programs.rule_duals(self.menu, gains, self.control)
 
     def target(self, guarantee: float) -> float:
         """The bound that would prove the guarantee for this plan."""
-        guarantee = min(guarantee + 1e-12, _OPTIMUM)
+        guarantee = min(guarantee + _SAFETY, _OPTIMUM)
         return self.value / guarantee if self.value > 0 else self.value * guarantee
 
     def in_money(self, bound: float) -> float:
@@ -63,7 +69,8 @@ class Incumbent:
     def choice(self) -> Ints:
         return self.menu.nearest_choice(self.plan)
 
-    def offer(self, menu: Menu, choice: Ints) -> bool:
+    def consider(self, menu: Menu, choice: Ints) -> bool:
+        """Keep the choice if it is the best so far, and say whether it was."""
         plan = menu.plan(choice)
         value = self.model.value(plan) / menu.unit
         if not (value > self.value and self.model.is_feasible(plan)):
@@ -71,7 +78,7 @@ class Incumbent:
         self.plan, self.value = plan, value
         return True
 
-    def climb(self, menu: Menu, choice: Ints, rule_prices: Floats) -> bool:
+    def climb(self, menu: Menu, choice: Ints, rule_duals: Floats) -> bool:
         """Repair a choice and climb from it, unless it has been tried before."""
         key = np.packbits(menu.plan(choice)).tobytes()
         if key in self._tried or self.control.should_stop():
@@ -80,39 +87,42 @@ class Incumbent:
         mended = repair(menu, choice, self.control)
         if mended is None:
             return False
-        return self.offer(menu, improve(menu, mended, self.control, rule_prices, passes=40))
+        return self.consider(
+            menu, improve(menu, mended, self.control, rule_duals, passes=_CLIMB_PASSES)
+        )
 
-    def round(self, menu: Menu, mix: Floats, rule_prices: Floats, draws: int = 0) -> None:
+    def round(self, menu: Menu, mix: Floats, rule_duals: Floats, draws: int = 0) -> None:
         """Climb from the likeliest choice of a fractional plan, and from some drawn from it."""
-        odds = np.where(menu.allowed, np.log(np.maximum(mix, 1e-9)), -np.inf)
-        self.climb(menu, odds.argmax(axis=0), rule_prices)
+        odds = np.where(menu.allowed, np.log(np.maximum(mix, _LEAST_CHANCE)), -np.inf)
+        self.climb(menu, odds.argmax(axis=0), rule_duals)
         for _ in range(draws):
             self.climb(
-                menu, (odds + self._random.gumbel(size=odds.shape)).argmax(axis=0), rule_prices
+                menu, (odds + self._random.gumbel(size=odds.shape)).argmax(axis=0), rule_duals
             )
 
-    def follow(self, menu: Menu, mix: Floats, rule_prices: Floats) -> None:
+    def follow(self, menu: Menu, mix: Floats, rule_duals: Floats) -> None:
         """Let SCIP round a fractional plan, where rules tie too many products for repair to."""
         if len(menu.limit) and not menu.fits(mix.argmax(axis=0)):
             for choice in programs.best_by_worth(menu, mix, self.control):
-                self.climb(menu, choice, rule_prices)
+                self.climb(menu, choice, rule_duals)
 
     def restart(self) -> None:
         """Climb from ranges of the best-paying products, which can lie far from the best plan."""
         menu = self.menu
         payoff = np.where(menu.allowed[:-1], menu.payoff[:-1], -np.inf)
         rank = np.argsort(np.argsort(-payoff.max(axis=0), kind="stable"))
-        for size in np.unique(np.geomspace(1, min(menu.n_products, 300), 6).astype(int)):
+        sizes = np.geomspace(1, min(menu.n_products, _LARGEST_RESTART), _RESTARTS)
+        for size in np.unique(sizes.astype(int)):
             wanted = ((rank < size) & menu.allowed[:-1].any(axis=0)) | ~menu.allowed[-1]
-            self.climb(menu, np.where(wanted, payoff.argmax(axis=0), menu.out), self.rule_prices)
+            self.climb(menu, np.where(wanted, payoff.argmax(axis=0), menu.out), self.rule_duals)
 
     def exchange(self) -> None:
         """Let SCIP trade several products at once, which tight rules often call for."""
         if not len(self.menu.limit):
             return
-        self.reprice()
-        for flips in (4, 8):
+        self.update_duals()
+        for flips in _EXCHANGE_SIZES:
             for choice in programs.neighbours(
-                self.menu, self.choice(), self.rule_prices, flips, self.control
+                self.menu, self.choice(), self.rule_duals, flips, self.control
             ):
-                self.climb(self.menu, choice, self.rule_prices)
+                self.climb(self.menu, choice, self.rule_duals)

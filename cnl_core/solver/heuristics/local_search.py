@@ -9,16 +9,21 @@ from cnl_core.progress import Control
 from cnl_core.solver.menu import Menu
 from cnl_core.solver.moves import Moves
 
-_LEAST_GAIN = 1e-10
+_LEAST_GAIN = 1e-10  # of the value; a smaller gain may be rounding
 _MOVES_OF_A_KIND = 48  # adds, drops and reprices that are tried in pairs
 _PAIR_WORK = 60_000  # pairs × segments × nests scored in one pass
+_LEAST_PAIRS = 200  # scored however many nests there are
+_PAIRS_TRIED = 400  # the best-scoring pairs, which are then made in turn
+_LEAST_BATCH = 4  # single moves in one pass, beside one for every two products carried
+_BATCH_WORK = 2_000_000  # moves × rules held at once
+_REPAIR_ROUNDS = 60  # each mends about half of the breach, so more means going in circles
 
 
 def improve(
-    menu: Menu, choice: Ints, control: Control, rule_prices: Floats | None = None, passes: int = 200
+    menu: Menu, choice: Ints, control: Control, rule_duals: Floats | None = None, *, passes: int
 ) -> Ints:
     """Climb from a feasible choice until no one or two changes help."""
-    charges = menu.charges(np.zeros(len(menu.limit)) if rule_prices is None else rule_prices)
+    charges = menu.charges(np.zeros(len(menu.limit)) if rule_duals is None else rule_duals)
     for _ in range(passes):
         if control.should_stop():
             break
@@ -34,11 +39,11 @@ def improve(
 
 def repair(menu: Menu, choice: Ints, control: Control) -> Ints | None:
     """Meet the rules by the changes that lose least for what they mend. None if stuck."""
-    for _ in range(60):
-        excess = menu.usage(choice) - menu.limit
-        if (excess <= 0).all():
+    for _ in range(_REPAIR_ROUNDS):
+        breach = menu.usage(choice) - menu.limit
+        if (breach <= 0).all():
             return choice
-        over = excess[menu.term_rule]
+        over = breach[menu.term_rule]
         mended = np.maximum(over, 0) - np.maximum(over + _usage_changes(menu, choice), 0)
         mended = sum_by(menu.term_product, mended, menu.n_products) * menu.allowed
         options, products = np.nonzero(mended > 1e-12)
@@ -47,7 +52,7 @@ def repair(menu: Menu, choice: Ints, control: Control) -> Ints | None:
         rate = Moves(menu, choice).gains[options, products] / mended[options, products]
         order = np.argsort(-rate, kind="stable")
         # Mend about half of the breach before looking again.
-        enough = np.cumsum(mended[options, products][order]) <= np.maximum(excess, 0).sum() / 2
+        enough = np.cumsum(mended[options, products][order]) <= np.maximum(breach, 0).sum() / 2
         order = order[: max(1, enough.sum())][::-1]
         choice = choice.copy()
         choice[products[order]] = options[order]
@@ -81,7 +86,8 @@ def _single_moves(moves: Moves) -> Ints | None:
     taken = np.maximum(changes, 0) / np.maximum(term_room, 1e-9)
     taken = sum_by(menu.term_product, taken, menu.n_products)[options, products]
     rate = moves.gains[options, products] / (taken + 1 / menu.n_products)
-    batch = min(4 + np.count_nonzero(choice != menu.out) // 2, 2 + 2_000_000 // (len(room) + 1))
+    carried = np.count_nonzero(choice != menu.out)
+    batch = min(_LEAST_BATCH + carried // 2, 2 + _BATCH_WORK // (len(room) + 1))
     order = np.argsort(-rate, kind="stable")[:batch]
     options, products = options[order], products[order]
     usage = _usage_of_moves(menu, choice, options, products)
@@ -110,11 +116,11 @@ def _paired_moves(moves: Moves, charges: Floats) -> Ints | None:
         fits &= column[:, None] + column <= left
     first, second = np.nonzero(fits)
     gains = moves.gains[options, products]
-    most = max(200, _PAIR_WORK // (menu.n_segments * menu.n_nests))
+    most = max(_LEAST_PAIRS, _PAIR_WORK // (menu.n_segments * menu.n_nests))
     likely = np.argsort(-gains[first] - gains[second], kind="stable")[:most]
     first, second = first[likely], second[likely]
     gains = moves.pair_gains(options, products, first, second)
-    order = np.argsort(-gains, kind="stable")[:400]
+    order = np.argsort(-gains, kind="stable")[:_PAIRS_TRIED]
     order = order[gains[order] > _LEAST_GAIN * abs(moves.value)]
     pairs = np.column_stack([first[order], second[order]])
     return _best_prefix(moves, options[pairs], products[pairs], usage[pairs].sum(axis=1), room)
@@ -133,7 +139,7 @@ def _best_prefix(
             room = room - usage[step]
             choice[changed] = options[step]
             made += 1
-            if made & (made - 1) == 0:
+            if made & (made - 1) == 0:  # valuing only after 1, 2, 4, ... steps is enough
                 stops.append(choice.copy())
     if not made:
         return None

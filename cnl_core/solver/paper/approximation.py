@@ -16,10 +16,12 @@ from cnl_core.progress import Control
 from cnl_core.solver.menu import Menu
 from cnl_core.solver.paper.discretisation import breakpoints
 from cnl_core.solver.programs import RuleProgram, most_under_rules
-from cnl_core.solver.result import Grid
+from cnl_core.solver.result import Partition
 
 MOST_PRODUCT_TERMS = 100_000  # the variables s = x·z
 _WIDEST_RATIO = 1e5  # beyond it, SCIP's tolerances swallow the lighter products
+_RANGE_PAD = 1e-7  # so that the linear program's rounding leaves no plan outside the range of W
+_NARROWEST_RANGE = 1.001  # a nest whose W is fixed still needs one piece
 _USE_AUTO = 'Use the method "auto", which has no such limit.'
 
 
@@ -100,9 +102,11 @@ class Approximation:
                 f"too much for SCIP to keep the paper's program exact. {_USE_AUTO}"
             )
         may_be_empty = base == 0 and lower < lightest / 2
-        lower = max(lower * (1 - 1e-7), base or lightest)
+        lower = max(lower * (1 - _RANGE_PAD), base or lightest)
         sigma = menu.dissimilarity[nest]
-        points = breakpoints(lower, max(upper * (1 + 1e-7), lower * 1.001), sigma, self.epsilon)
+        points = breakpoints(
+            lower, max(upper * (1 + _RANGE_PAD), lower * _NARROWEST_RANGE), sigma, self.epsilon
+        )
         scale = np.exp(sigma * log_unit - self.log_scale[segment])
         f, g = scale * points ** (sigma - 1), scale * points**sigma
         if may_be_empty:
@@ -150,14 +154,14 @@ class Approximation:
                 numerator.append(earned * (float(nest.f[0]) * x_i + _dot(np.diff(nest.f), s)))
         return quicksum(numerator), quicksum(denominator)
 
-    def grid(self) -> Grid:
+    def partition(self) -> Partition:
         rows = [
             (nest.segment, nest.nest, low, high)
             for nest in self.nests
             for low, high in itertools.pairwise(np.log(nest.points) + nest.log_unit)
         ]
         segment, nest, low, high = np.array(rows).reshape(-1, 4).T
-        return Grid(segment.astype(np.intp), nest.astype(np.intp), low, high)
+        return Partition(segment.astype(np.intp), nest.astype(np.intp), low, high)
 
 
 def _dot(coefficients: Floats, variables: list[Any]) -> Any:

@@ -26,18 +26,18 @@ def chord_error(power: float, width: float) -> float:
 def piece_width(dissimilarity: float, epsilon: float) -> float:
     """log(c[k+1] / c[k]): the widest piece on which both chords stay within ε."""
 
-    def excess(width: float) -> float:
+    def overshoot(width: float) -> float:
         return (
             max(chord_error(dissimilarity - 1, width), chord_error(dissimilarity, width)) - epsilon
         )
 
     high = 1.0
-    while excess(high) < 0:
+    while overshoot(high) < 0:
         if high * max(dissimilarity, 1) > _WIDEST / 2:
             return math.inf if dissimilarity == 1 else high
         high *= 2
     # Stay on the side of the root where the error is within ε.
-    return float(brentq(excess, 0, high, xtol=1e-15, rtol=1e-13)) * (1 - 1e-11)
+    return float(brentq(overshoot, 0, high, xtol=1e-15, rtol=1e-13)) * (1 - 1e-11)
 
 
 def piece_count(log_range: float, dissimilarity: float, epsilon: float) -> int:
@@ -47,7 +47,16 @@ def piece_count(log_range: float, dissimilarity: float, epsilon: float) -> int:
 
 
 def breakpoints(lower: float, upper: float, dissimilarity: float, epsilon: float) -> Floats:
-    """The fewest breakpoints, both ends included, that keep f and g within a relative error ε."""
+    """The fewest breakpoints in a nest's total weight W, both ends included, by Le and Mai's rule.
+
+    Between them, the chords of W^(σ-1) and W^σ stay within a relative error ε.
+
+    Args:
+        lower: The least W, above 0.
+        upper: The greatest W.
+        dissimilarity: The nest's σ.
+        epsilon: The relative error allowed, ε.
+    """
     try:
         lower, upper, dissimilarity, epsilon = map(float, (lower, upper, dissimilarity, epsilon))
     except (TypeError, ValueError):
@@ -83,10 +92,10 @@ def piece_bounds(
     def widest(power: float) -> float:
         """The width at which the error at a piece's midpoint reaches ε, if it ever does."""
 
-        def excess(width: float) -> float:
+        def overshoot(width: float) -> float:
             ratio = math.exp(width)
             return abs((ratio**power + 1) / 2 / ((ratio + 1) / 2) ** power - 1) - epsilon
 
-        return float(brentq(excess, 0, _WIDEST)) if excess(_WIDEST) > 0 else math.inf
+        return float(brentq(overshoot, 0, _WIDEST)) if overshoot(_WIDEST) > 0 else math.inf
 
     return log_range / min(widest(dissimilarity - 1), widest(dissimilarity)), upper

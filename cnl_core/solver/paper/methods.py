@@ -25,6 +25,9 @@ from cnl_core.solver.programs import RuleProgram
 from cnl_core.solver.result import Result
 
 _SCIP_TOLERANCE = 1e-6  # bounds that rest on SCIP's arithmetic are raised by this share
+_SAFETY = 4 * _SCIP_TOLERANCE  # so ε is chosen for a guarantee higher by this share
+_LEAST_UNIT = 1e-6  # objectives are divided by a plan's value, or by this if that is near 0
+_PLANS_KEPT = 5  # SCIP ranks by F̂, so its best plan need not be the best by F
 
 
 @np.errstate(all="ignore")
@@ -46,13 +49,13 @@ def solve_milp(
             program.addCons(denominator == 1)
             ratios.append(share * numerator)
         # In multiples of the first plan's value, so that SCIP's tolerances are relative.
-        unit = max(best.value, 1e-6)
+        unit = max(best.value, _LEAST_UNIT)
         cutoff = best.target(guarantee) / inflation
         program.setObjective(quicksum(ratios) / unit, "maximize")
         program.setObjlimit(cutoff / unit)
         status = _run(program, control)
-        for choice in rules.choices(most=5):
-            best.offer(menu, choice)
+        for choice in rules.choices(most=_PLANS_KEPT):
+            best.consider(menu, choice)
         if status == "infeasible":
             bound = min(bound, cutoff * inflation)
         elif status != "failed" and program.getStage() >= pyscipopt.SCIP_STAGE.SOLVING:
@@ -60,7 +63,7 @@ def solve_milp(
         size = f"{program.getNVars(False):,} variables, {program.getNConss(False):,} rows"
         best.report("MILP", bound, f"ε = {approximation.epsilon:.3g}: {size}")
     return Result(
-        best.plan, best.in_money(bound), tuple(control.steps), "MILP", approximation.grid()
+        best.plan, best.in_money(bound), tuple(control.steps), "MILP", approximation.partition()
     )
 
 
@@ -85,7 +88,7 @@ def solve_bisection(
             rules = RuleProgram(menu)
             numerator, denominator = approximation.ratio(rules, 0, 1.0, lambda binary: binary)
             least, _ = approximation.denominator_range(0)
-            excess = (numerator - level * denominator) / (max(level, 1e-6) * least)
+            excess = (numerator - level * denominator) / (max(level, _LEAST_UNIT) * least)
             rules.program.addCons(excess >= 0)
             rules.program.setObjective(excess, "maximize")
             rules.program.setParam("limits/solutions", 1)
@@ -93,20 +96,20 @@ def solve_bisection(
             if status == "infeasible" and level < high:
                 high, bound = level, min(bound, level * inflation)
             elif found := rules.choices():
-                best.offer(menu, found[0])
+                best.consider(menu, found[0])
                 low = max(level, best.value / inflation)
             else:
                 break
             verdict = "out of reach" if status == "infeasible" else "reached"
             best.report("bisection", bound, f"λ = {level * menu.unit:.6g} is {verdict}")
-    grid = approximation.grid()
-    return Result(best.plan, best.in_money(bound), tuple(control.steps), "bisection", grid)
+    partition = approximation.partition()
+    return Result(best.plan, best.in_money(bound), tuple(control.steps), "bisection", partition)
 
 
 def _prepare(
     model: Model, guarantee: float, control: Control, start: Mask | None
 ) -> tuple[Incumbent, Approximation]:
-    guarantee *= 1 + 4 * _SCIP_TOLERANCE
+    guarantee *= 1 + _SAFETY
     if guarantee >= 1:
         raise InputError(
             "The paper's methods approximate, so they cannot prove the optimum. Ask for a lower "

@@ -14,6 +14,10 @@ from cnl_core.solver.programs import RuleProgram
 
 _MOST_WORK = 1_500_000  # partial patterns × corners held at once
 _SCIP_MARGIN = 1e-5  # of the gap: SCIP must rule out this much more than the proof needs
+_MAY_YET_SHRINK = 3  # lists this many times too long go on, as later nests narrow the gap
+_WIDEST_COSTS = 1e6  # in gaps; beyond it SCIP's tolerances could hide a plan
+_SCIP_NODES = 3000  # past these, branching on the menu is the better bet
+_PLANS_KEPT = 3  # of those that SCIP finds above the target
 
 Patterns = dict[int, tuple[Ints, Floats]]  # by nest: options (patterns, links), and losses
 
@@ -25,7 +29,7 @@ def list_patterns(certificate: Certificate, most: int) -> tuple[Patterns, float]
     """
     cells, menu = certificate.cells, certificate.cells.menu
     losses = certificate.option_losses()[0]
-    y = certificate.relaxation.link_prices(certificate.prices)[:, 0]
+    y = certificate.lagrangian.link_duals(certificate.multipliers.duals)[:, 0]
     y = np.vstack([y, np.zeros(menu.n_links)])
     gap, found = certificate.excess, {}
     for nest in np.argsort(menu.nests.lengths, kind="stable").tolist():
@@ -48,7 +52,7 @@ def list_patterns(certificate: Certificate, most: int) -> tuple[Patterns, float]
         if gap <= 0:
             return {}, 0.0
         found[nest] = (options, min(top, value.max()) - value)
-        if sum(int((loss < gap).sum()) for _, loss in found.values()) > 3 * most:
+        if sum(int((loss < gap).sum()) for _, loss in found.values()) > _MAY_YET_SHRINK * most:
             return None
     found = {
         nest: (options[loss < gap], loss[loss < gap]) for nest, (options, loss) in found.items()
@@ -70,7 +74,7 @@ def _within(room: Floats, cost: Floats) -> Ints | None:
 
 def _nest_excess(certificate: Certificate, nest: int, options: Ints) -> Floats:
     """The exact W^σ (R / W - λ) of each pattern, on the certificate's scale."""
-    relaxation, menu = certificate.relaxation, certificate.cells.menu
+    lagrangian, menu = certificate.lagrangian, certificate.cells.menu
     links = menu.nests.positions(np.array([nest]))
     weights = np.column_stack(
         [menu.log_weight[0][options, links], np.full(len(options), menu.log_base[0, nest])]
@@ -84,9 +88,9 @@ def _nest_excess(certificate: Certificate, nest: int, options: Ints) -> Floats:
     shift = finite_or_zero(weights.max(axis=1))
     weights = np.exp(weights - shift[:, None])
     total = weights.sum(axis=1)
-    margin = (weights * (payoffs - relaxation.target)).sum(axis=1) / np.maximum(total, 1e-300)
+    margin = (weights * (payoffs - lagrangian.target)).sum(axis=1) / np.maximum(total, 1e-300)
     return (
-        np.exp(relaxation.log_z[0, 0] + menu.dissimilarity[nest] * (np.log(total) + shift)) * margin
+        np.exp(lagrangian.log_z[0, 0] + menu.dissimilarity[nest] * (np.log(total) + shift)) * margin
     )
 
 
@@ -94,22 +98,23 @@ def match_patterns(
     certificate: Certificate, patterns: Patterns, gap: float, control: Control
 ) -> tuple[bool, list[Ints]]:
     """Whether SCIP proved that no plan beats the target, and the plans that it found otherwise."""
-    relaxation, menu, prices = certificate.relaxation, certificate.cells.menu, certificate.prices
+    lagrangian, menu = certificate.lagrangian, certificate.cells.menu
+    duals = certificate.multipliers.duals
     rules = RuleProgram(menu)
     program = rules.program
-    # Excess = gap - the patterns' losses - the price of the rules' unused room + the linear nests.
-    worth = menu.charges(prices.rules)
-    constant = gap - float(prices.rules @ menu.limit)
+    # Excess = gap - the patterns' losses - the rules' unused room at μ + the linear nests.
+    worth = menu.charges(duals.rules)
+    constant = gap - float(duals.rules @ menu.limit)
     linear = menu.dissimilarity == 1
     if linear.any():
-        log_z, target = relaxation.log_z[0, 0], relaxation.target
+        log_z, target = lagrangian.log_z[0, 0], lagrangian.target
         direct = np.exp(log_z + menu.log_weight[0]) * (menu.link_payoff[0] - target)
-        direct[:-1] -= relaxation.link_prices(prices)[:, 0]
+        direct[:-1] -= lagrangian.link_duals(duals)[:, 0]
         worth = worth + menu.by_product(np.where(linear[menu.link_nest], direct, 0.0))
         base = np.exp(log_z + menu.log_base[0, linear]) * (menu.base_payoff[0, linear] - target)
         constant += float((base - certificate.block[0, linear]).sum())
-    if not np.abs(worth[menu.allowed]).max() < 1e6 * gap:
-        return False, []  # beyond SCIP's tolerances
+    if not np.abs(worth[menu.allowed]).max() < _WIDEST_COSTS * gap:
+        return False, []
     objective = rules.total(worth / gap)
     for nest, (options, losses) in patterns.items():
         picks = [program.addVar(ub=1) for _ in losses]
@@ -124,9 +129,10 @@ def match_patterns(
                 program.addCons(using == rules.offered[option, product])
     program.setObjective(objective, "maximize")
     program.setObjlimit(-constant / gap - _SCIP_MARGIN)
-    program.setParam("limits/nodes", 3000)
+    program.setParam("limits/nodes", _SCIP_NODES)
     rules.hurry()
     program.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+    # Pseudo-costs go first, because strong branching is slow on so many columns.
     program.setParam("branching/pscost/priority", 1_000_000)
     status = scip.run(program, control)
-    return status == "infeasible", rules.choices(most=3)
+    return status == "infeasible", rules.choices(most=_PLANS_KEPT)

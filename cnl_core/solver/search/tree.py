@@ -1,4 +1,7 @@
-"""The `auto` method: a good plan first, then shrink, split and branch until it is proved."""
+"""The `auto` method: a good plan first, then shrink, split and branch until it is proved.
+
+docs/method.md describes each step, and explains the solver's own words.
+"""
 
 from __future__ import annotations
 
@@ -9,21 +12,24 @@ import numpy as np
 
 from cnl_core.arrays import Floats, Mask
 from cnl_core.progress import Control
-from cnl_core.solver.bounds import Certificate, descent, first_cells
+from cnl_core.solver.bounds import Blend, Certificate, first_cells, first_duals
 from cnl_core.solver.bundles import merge_bundles
 from cnl_core.solver.heuristics import Incumbent
 from cnl_core.solver.menu import Menu, build_menu
 from cnl_core.solver.model import Model
 from cnl_core.solver.moves import Moves
-from cnl_core.solver.result import Grid, Result
+from cnl_core.solver.result import Partition, Result
 from cnl_core.solver.search import patterns, refine
-from cnl_core.solver.search.node import Node
+from cnl_core.solver.search.node import Node, Pass, working_gap
 
 _FEW_PLANS = 512  # so few are quicker to list than to bound
-_MOST_PATTERNS = 3000
+_MOST_PATTERNS = 3000  # of all nests together, for SCIP to match
 _MOST_OPEN_NODES = 1000  # beyond it the search goes depth first, to hold memory steady
-_FAR_BETTER = 0.1  # a plan better by this share makes the first grid and prices worthless
-_PROGRESS = 0.8  # the gap must fall to this share, or the node has stalled
+_FAR_BETTER = 0.1  # a plan better by this share makes the first cells and duals worthless
+_PROGRESS = 0.8  # the excess must fall to this share, or the node has stalled
+_ROOT_PATIENCE, _PATIENCE = 2, 1  # the rounds allowed for that; the root's gains serve all nodes
+_ROUNDING_DRAWS = 4  # the plans drawn from the blend on a stall
+_LOOK_SPACING = 2  # the count of nodes must grow this many times before the next hard look
 
 
 def solve_auto(
@@ -31,9 +37,8 @@ def solve_auto(
 ) -> Result:
     # Infinite logarithms stand for empty nests throughout.
     with np.errstate(all="ignore"):
-        return Search(
-            Incumbent(model, merge_bundles(build_menu(model)), control, start), guarantee
-        ).run()
+        best = Incumbent(model, merge_bundles(build_menu(model)), control, start)
+        return Search(best, guarantee).run()
 
 
 class Search:
@@ -45,7 +50,7 @@ class Search:
         self.closed = -np.inf
         self.nodes = 0
         self.last_step = "best payoff"
-        self.grid = Grid(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0), np.zeros(0))
+        self.partition = Partition.empty()
         self._looked_at, self._next_look = -np.inf, 1
         self._reported = (best.value, best.menu.best_payoff)
 
@@ -68,10 +73,10 @@ class Search:
             self.last_step = "branching"
         self._report(self.last_step, -np.inf, f"{self.nodes:,} nodes" if self.nodes > 1 else "")
         bound = best.in_money(self._reported[1])
-        return Result(best.plan, bound, tuple(self.control.steps), self.last_step, self.grid)
+        return Result(best.plan, bound, tuple(self.control.steps), self.last_step, self.partition)
 
     def _root(self, bound: float) -> list[Node]:
-        """All plans, with cells and prices laid around the best one."""
+        """All plans, with cells and duals laid around the best one."""
         best = self.best
         moves = Moves(best.menu, best.choice())
         self.log_scale, self._centred_on = float(moves.log_scale[0, 0]), best.value
@@ -79,7 +84,7 @@ class Search:
         if cells is None:
             self.closed = max(self.closed, bound)
             return []
-        return [Node(cells, descent.first_prices(moves, best.rule_prices), bound)]
+        return [Node(cells, first_duals(moves, best.rule_duals), bound)]
 
     def _report(self, step: str, working_bound: float, detail: str) -> None:
         """Tell of any gain in the plan or the bound."""
@@ -93,54 +98,34 @@ class Search:
             self.best.report("branching" if self.nodes > 1 else step, state[1], detail)
 
     def _work(self, node: Node) -> list[Node]:
-        """Shrink a node until it is closed, or until it stalls and must be split."""
-        gaps: list[float] = []
-        patience = 2 if node.depth == 0 else 1
+        """Shrink a node round by round, and return the nodes that are left open in its place."""
+        excesses: list[float] = []
         while node.bound > self.target:
-            menu, target = node.cells.menu, self.target
             if self.control.should_stop():
                 return [node]
-            if np.log(menu.allowed.sum(axis=0)).sum() <= np.log(_FEW_PLANS):
-                self._report("enumeration", -np.inf, f"all {self._list_all(menu):,} plans left")
+            if self._closed_by_listing(node.cells.menu):
                 return []
-            first_pass, slack = node.softness == 0, target - self.best.value
-            node, certificate, soft = node.bounded(target, slack, self.log_scale, self.control)
-            cells = certificate.cells
-            if node.depth == 0:
-                self.grid = Grid(cells.segment, cells.nest, cells.low, cells.high)
-            if soft is not None and not first_pass:
-                self.best.round(menu, soft.mix, node.prices.rules)
-            detail = f"{menu.n_products:,} products undecided, {len(cells.nest):,} cells"
-            self._report("nest bounds" if first_pass else "shrinking", node.bound, detail)
-            if soft is None:
+            # From here on a better plan may raise `self.target`. This round keeps its own.
+            target, headroom = self.target, self.target - self.best.value
+            node, certificate, blend = self._bound(node, target, headroom)
+            if blend is None:
                 continue
 
             # Whatever is ruled out from here on is bounded by the target, not by the plan.
             self.closed = max(self.closed, target)
-            gaps.append(certificate.excess)
-            stalled = (
-                len(gaps) > 2 * patience - 1 and not gaps[-1] < _PROGRESS * gaps[-1 - patience]
-            )
+            excesses.append(certificate.excess)
+            stalled = _has_stalled(excesses, _PATIENCE if node.depth else _ROOT_PATIENCE)
             if stalled:
-                self._look_harder(node, menu, soft.mix)
-            if node.depth == 0 and self.best.value - self._centred_on > _FAR_BETTER * abs(
-                self.best.value
-            ):
-                self.best.reprice()
+                self._look_harder(node, blend.mix)
+            if node.depth == 0 and self._is_off_centre():
+                self.best.update_duals()
                 return self._root(node.bound)
+            # A raised target may get a stalled node moving again, so it earns another round.
             if stalled and self.target == target and self._closed_by_scip(certificate):
                 return []
-
-            cells, allowed = certificate.prune()
-            gap = certificate.excess + slack / 2
-            cells = refine.split_cells(cells, certificate, soft, gap)
-            if menu.n_segments > 1:
-                cells = refine.split_bands(cells, certificate, gap)
-            node = replace(node, cells=cells)
+            node, allowed = _refined(node, certificate, blend, headroom)
             if stalled and self.target == target:
-                node = replace(node, depth=node.depth + 1)
-                children = map(node.narrow, refine.branches(menu, allowed, soft))
-                return [child for child in children if child is not None]
+                return _children(node, allowed, blend)
             narrowed = node.narrow(allowed)
             if narrowed is None:
                 return []
@@ -148,30 +133,49 @@ class Search:
         self.closed = max(self.closed, node.bound)
         return []
 
-    def _look_harder(self, node: Node, menu: Menu, mix: Floats) -> None:
+    def _bound(self, node: Node, target: float, headroom: float) -> Pass:
+        """One pass of the bound, and a climb from the fractional plan that it gives."""
+        done = node.bounded(target, headroom, self.log_scale, self.control)
+        cells = node.cells
+        if node.depth == 0:
+            self.partition = Partition(cells.segment, cells.nest, cells.low, cells.high)
+        if done.blend is not None and not node.is_new:
+            self.best.round(cells.menu, done.blend.mix, done.node.duals.rules)
+        detail = f"{cells.menu.n_products:,} products undecided, {len(cells.nest):,} cells"
+        self._report("nest bounds" if node.is_new else "shrinking", done.node.bound, detail)
+        return done
+
+    def _is_off_centre(self) -> bool:
+        """Whether the best plan has left behind the one that the root was laid around."""
+        return self.best.value - self._centred_on > _FAR_BETTER * abs(self.best.value)
+
+    def _look_harder(self, node: Node, mix: Floats) -> None:
         """A stall may be the plan's fault. The costly heuristics run ever more rarely."""
-        best, prices = self.best, node.prices.rules
+        best, menu, duals = self.best, node.cells.menu, node.duals.rules
         if self.nodes < self._next_look and not (node.depth == 0 and best.value > self._looked_at):
             return
         if self._looked_at == -np.inf and menu.n_segments > 1:
             best.restart()
-        best.follow(menu, mix, prices)
-        best.round(menu, mix, prices, draws=4)
+        best.follow(menu, mix, duals)
+        best.round(menu, mix, duals, draws=_ROUNDING_DRAWS)
         if best.value > self._looked_at:
             best.exchange()
-        self._looked_at, self._next_look = best.value, 2 * self.nodes
+        self._looked_at, self._next_look = best.value, _LOOK_SPACING * self.nodes
         self._report("exchanges", node.bound, "SCIP trades several products at once")
 
-    def _list_all(self, menu: Menu) -> int:
+    def _closed_by_listing(self, menu: Menu) -> bool:
+        if np.log(menu.allowed.sum(axis=0)).sum() > np.log(_FEW_PLANS):
+            return False
         options = (np.flatnonzero(column) for column in menu.allowed.T)
         choices = np.array(list(itertools.product(*options)), np.intp)
         values = menu.values(choices)
         for k in np.argsort(-values, kind="stable"):
             if values[k] <= self.best.value or (
-                menu.fits(choices[k]) and self.best.offer(menu, choices[k])
+                menu.fits(choices[k]) and self.best.consider(menu, choices[k])
             ):
                 break
-        return len(choices)
+        self._report("enumeration", -np.inf, f"all {len(choices):,} plans left")
+        return True
 
     def _closed_by_scip(self, certificate: Certificate) -> bool:
         menu = certificate.cells.menu
@@ -186,8 +190,31 @@ class Search:
             return True
         proved, found = patterns.match_patterns(certificate, by_nest, gap, self.control)
         for choice in found:
-            self.best.offer(menu, choice)
+            self.best.consider(menu, choice)
         if proved:
             count = sum(len(losses) for _, losses in by_nest.values())
             self._report("SCIP", -np.inf, f"{menu.n_products:,} products, {count:,} nest patterns")
         return proved
+
+
+def _has_stalled(excesses: list[float], patience: int) -> bool:
+    """Too little gain in the last `patience` rounds, once as many have gone before them."""
+    return len(excesses) >= 2 * patience and not excesses[-1] < _PROGRESS * excesses[-1 - patience]
+
+
+def _refined(
+    node: Node, certificate: Certificate, blend: Blend, headroom: float
+) -> tuple[Node, Mask]:
+    """The node with its cells pruned and split, and the options that are still allowed."""
+    cells, allowed = certificate.prune()
+    gap = working_gap(certificate.excess, headroom)
+    cells = refine.split_cells(cells, certificate, blend, gap)
+    if cells.menu.n_segments > 1:
+        cells = refine.split_bands(cells, certificate, gap)
+    return replace(node, cells=cells), allowed
+
+
+def _children(node: Node, allowed: Mask, blend: Blend) -> list[Node]:
+    deeper = replace(node, depth=node.depth + 1)
+    children = map(deeper.narrow, refine.branches(node.cells.menu, allowed, blend))
+    return [child for child in children if child is not None]

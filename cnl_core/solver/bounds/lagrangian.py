@@ -13,18 +13,13 @@ from numpy.typing import NDArray
 
 from cnl_core.arrays import Floats, Runs, finite_or_zero, sum_by
 from cnl_core.solver.bounds.cells import Cells
+from cnl_core.solver.bounds.multipliers import Duals
 
 _WIDEST_TRIANGLE = 2.0  # in log W; a wider cell gets a constant bound
-BARRED = -1e300
-
-
-@dataclass(frozen=True)
-class Prices:
-    """The multipliers that the nests share. The bound is valid whatever they are."""
-
-    links: Floats  # (options - 1, segments, links), before they are made to add up to the charges
-    rules: Floats  # μ ≥ 0
-    portion: Floats  # like `links`: how an offer's rule charges are shared out; sums to 1
+_WIDEST_BAND = 200  # in log D; over a wider band, D is as good as able to vanish
+_WIDEST_LINEAR = 300  # in log W: a nest of σ = 1 needs no triangle, only ends that are floats
+BARRED = -1e300  # the worth of an option that is not allowed; -inf would make 0 · inf
+NEGLIGIBLE_LOG = -40  # a share below e to this is lost in rounding, and slow to compute
 
 
 @dataclass(frozen=True)
@@ -51,7 +46,7 @@ def _mean_decay(x: Floats) -> Floats:
     return np.where(x == 0, 1.0, -np.expm1(-safe) / safe)
 
 
-class Relaxation:
+class Lagrangian:
     """Everything about the cells that does not depend on the multipliers.
 
     Its bound is on the *excess*: a plan beats the target only if its excess is positive. For a
@@ -70,7 +65,7 @@ class Relaxation:
         if self.mixture:
             share = menu.share[bands.segment]
             # Where D may vanish, 1 / D is unbounded and the best payoff is the bound.
-            capped = ~(bands.high - bands.low < 200)
+            capped = ~(bands.high - bands.low < _WIDEST_BAND)
             self.log_z = np.where(
                 capped, -np.inf, np.log(share) - np.array([bands.low, bands.high])
             )
@@ -89,7 +84,7 @@ class Relaxation:
         width = cells.high - cells.low
         flat = ~(width <= _WIDEST_TRIANGLE) & ~((sigma == 1) & (cells.high > -np.inf))
         self.flat = flat
-        self.w, f = triangle(np.where(flat, 0.0, np.minimum(width, 300)), sigma)
+        self.w, f = triangle(np.where(flat, 0.0, np.minimum(width, _WIDEST_LINEAR)), sigma)
         log_z = self.log_z[:, None, cells.band]
         self.pull = f * np.exp(log_z + sigma * cells.high)
         self.pull[:, 0, flat] = np.exp(log_z[:, 0] + sigma * cells.low)[:, flat]
@@ -130,43 +125,43 @@ class Relaxation:
     def _by_cell(self, fixed_values: Floats) -> Floats:
         return sum_by(self.fixed_cell, fixed_values, len(self.cells.nest))
 
-    def link_prices(self, prices: Prices) -> Floats:
+    def link_duals(self, duals: Duals) -> Floats:
         """y: over an offer's links and segments, they add up to its rule charges."""
         menu = self.menu
-        short = menu.charges(prices.rules)[:-1] - menu.by_product(prices.links.sum(axis=1))
-        return prices.links + prices.portion * short[:, None, menu.link_product]
+        short = menu.charges(duals.rules)[:-1] - menu.by_product(duals.links.sum(axis=1))
+        return duals.links + duals.portion * short[:, None, menu.link_product]
 
-    def priced(self, prices: Prices) -> tuple[Floats, Floats]:
+    def charged(self, duals: Duals) -> tuple[Floats, Floats]:
         """What each open entry's offers are worth net of y, and what each cell's fixed ones pay."""
-        y = self.link_prices(prices).reshape(self.menu.out, self.slots)
-        return self.worth - y.take(self.open_slot, axis=1), self._by_cell(
-            y.ravel()[self.fixed_slot]
-        )
+        y = self.link_duals(duals).reshape(self.menu.out, self.slots)
+        fixed_charges = self._by_cell(y.ravel()[self.fixed_slot])
+        return self.worth - y.take(self.open_slot, axis=1), fixed_charges
 
     def margins(
-        self, priced: tuple[Floats, Floats], hurdle: Floats, level: Floats
+        self, charged: tuple[Floats, Floats], hurdle: Floats, level: Floats
     ) -> tuple[Floats, Floats]:
         """Each corner's value with no open entry taken, and what each open offer would add."""
         level = level[self.cells.band]
         nu = (self.mid_pull * (hurdle - level))[:, None]
         cost = self.pull * level + nu
-        constant = self.pull * self.earned - cost * self.base + nu * self.w - priced[1]
+        constant = self.pull * self.earned - cost * self.base + nu * self.w - charged[1]
         margin = self.open.spread(cost)[:, :, None] * self.weight
-        return constant, np.subtract(priced[0], margin, out=margin)
+        return constant, np.subtract(charged[0], margin, out=margin)
 
     def best(self, margin: Floats) -> Floats:
         top = margin[:, :, 0] if self.menu.out == 1 else margin.max(axis=2)
         return np.maximum(top, self.leaving)
 
     def corners(
-        self, priced: tuple[Floats, Floats], hurdle: Floats, level: Floats, softness: float = 0
+        self, charged: tuple[Floats, Floats], hurdle: Floats, level: Floats, softness: float = 0
     ) -> Corners:
         """With softness, each maximum over options is smoothed upwards over that width."""
-        constant, margin = self.margins(priced, hurdle, level)
+        constant, margin = self.margins(charged, hurdle, level)
         taken: NDArray[Any]
         if self.menu.out == 1:
             margin = margin[:, :, 0]
             if softness:
+                # In or out: a ramp with the logistic's middle slope, which is quicker than it.
                 taken = np.clip(margin * (0.25 / softness) + 0.5, 0, 1)
                 margin += 2 * softness * (1 - taken)
             else:
@@ -177,9 +172,9 @@ class Relaxation:
             if softness:
                 margin -= best[:, :, None]
                 margin *= 1 / softness
-                taken = np.exp(np.maximum(margin, -40, out=margin), out=margin)
+                taken = np.exp(np.maximum(margin, NEGLIGIBLE_LOG, out=margin), out=margin)
                 total = taken.sum(axis=2) + np.exp(
-                    np.maximum((self.leaving - best) / softness, -40)
+                    np.maximum((self.leaving - best) / softness, NEGLIGIBLE_LOG)
                 )
                 taken /= total[:, :, None]
                 best += softness * np.log(total)
@@ -193,5 +188,5 @@ class Relaxation:
         own = self.band_constant + self.band_slope * level
         return own + self.cells.per_band(block_values).sum(axis=-1)
 
-    def constant(self, prices: Prices) -> float:
-        return float(prices.rules @ self.menu.limit) - (self.target if self.mixture else 0.0)
+    def constant(self, duals: Duals) -> float:
+        return float(duals.rules @ self.menu.limit) - (self.target if self.mixture else 0.0)
