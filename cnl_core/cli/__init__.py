@@ -11,6 +11,8 @@ from cnl_core.cli import app, batch, fit, solve
 from cnl_core.errors import InfeasibleError, InputError, NoPlanError
 from cnl_core.version import __version__
 
+__all__ = ["main"]
+
 _EXIT_CODES = {InputError: 2, InfeasibleError: 3, NoPlanError: 4}
 
 
