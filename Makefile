@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint pins
+.PHONY: run test lint promises pins
 
 run: .venv/installed
 	$(BIN)/cnl app $(ARGS)
@@ -14,6 +14,10 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# After adding a public name, argument, column or flag.
+promises: .venv/installed
+	$(BIN)/python -m tests.surface
 
 # After a change of dependencies in pyproject.toml. Needs uv.
 pins:

@@ -59,7 +59,9 @@ def _category(name: str, lines: pd.DataFrame, products: pd.DataFrame) -> Categor
         "product": lines["product_id"].astype(str),
         "units": lines["quantity"],
     }
-    return Category(name.capitalize(), pd.DataFrame(sheet).reset_index(drop=True), pd.DataFrame(purchases))
+    return Category(
+        name.capitalize(), pd.DataFrame(sheet).reset_index(drop=True), pd.DataFrame(purchases)
+    )
 
 
 def switches(purchases: pd.DataFrame, names: list[str]) -> np.ndarray:

@@ -1,6 +1,5 @@
 """What earlier releases stored and offered must keep working. Add to these; never change them."""
 
-import inspect
 import shutil
 from pathlib import Path
 
@@ -8,9 +7,10 @@ import pytest
 
 import cnl_core as cnl
 from cnl_core.cli import main
-from cnl_ui.shell import PAGES
+from cnl_core.samples import project_root
 from cnl_ui.state.store import Store
 from cnl_ui.state.workspace import Workspace
+from tests import surface
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
 OPTIMUM = {"sales": 2.820753364750125, "weights": 5.527318647910734}
@@ -50,54 +50,23 @@ def test_batch_results_of_version_1(tmp_path, capsys):
     assert "1 of them by an earlier run" in capsys.readouterr().out
 
 
-FITTING = "attributes features signs fit_allocations absent starts callback"
-CALLS = {
-    cnl.load: "source * columns encoding",
-    cnl.save: "problem path",
-    cnl.solve: "problem guarantee method time_limit * epsilon tolerance start callback cancel",
-    cnl.evaluate: "problem offered",
-    cnl.breakpoints: "lower upper dissimilarity epsilon",
-    cnl.load_history: "source * columns encoding day_first",
-    cnl.fit: f"history products * model {FITTING}",
-    cnl.compare_models: f"history products * holdout {FITTING}",
-    cnl.plan_chain: "problem sales stores * clusters core guarantee time_limit callback",
-    cnl.analysis.baselines: "plan time_limit",
-    cnl.analysis.compare: "plans",
-    cnl.analysis.decisions: "plan",
-    cnl.analysis.delist_order: "problem",
-    cnl.analysis.demand_transfer: "plan most",
-    cnl.analysis.lock: "problem stock never",
-    cnl.analysis.reasons: "plan",
-    cnl.analysis.relax: "problem time_limit",
-    cnl.analysis.retention: "problem",
-    cnl.analysis.rule_costs: "plan * time_limit callback",
-    cnl.analysis.stress_test: "plan * dissimilarity no_purchase_share "
-    "elasticity_factor time_limit callback",
-    cnl.analysis.trade_off: "problem points * time_limit callback",
-    cnl.analysis.value_curve: "problem sum_of limits * time_limit callback",
-    cnl.analysis.waterfall: "plan",
-    cnl.analysis.what_if: "problem * limits price_change cost_change where "
-    "dissimilarity no_purchase_share "
-    "elasticity_factor segment_shares",
-}
+@pytest.fixture(scope="module")
+def facts():
+    return surface.facts()
 
 
-@pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
-def test_released_arguments(function):
-    positional, _, keywords = (part.split() for part in CALLS[function].partition("*"))
-    parameters = list(inspect.signature(function).parameters)
-    assert parameters[: len(positional)] == positional
-    assert set(keywords) <= set(parameters)
+@pytest.mark.parametrize("path", sorted(surface.PROMISES.glob("*.txt")), ids=lambda path: path.stem)
+def test_what_was_promised_still_holds(path, facts):
+    """A line may be deleted only from unreleased.txt."""
+    broken = sorted(surface.pinned(path) - facts)
+    assert not broken, f"{path.name} promises what is no longer so:\n" + "\n".join(broken)
 
 
-def test_every_public_function_is_pinned_here():
-    public = [getattr(module, name) for module in (cnl, cnl.analysis) for name in module.__all__]
-    assert set(filter(inspect.isfunction, public)) == set(CALLS)
+def test_every_public_name_is_pinned():
+    names = {f"name {name}" for name, _ in surface.public_names(cnl, "cnl")}
+    assert not names - surface.all_pinned(), "Run `make promises`, and commit what it adds."
 
 
-def test_released_page_addresses():
-    released = (
-        "plan review what_if curves stress_test scenarios chain products demand nests rules "
-        "history method"
-    )
-    assert {page for group in PAGES.values() for page in group} >= set(released.split())
+def test_every_promised_page_has_its_script():
+    pages = {line.split()[1] for line in surface.all_pinned() if line.startswith("page ")}
+    assert {path.stem for path in (project_root() / "pages").glob("*.py")} >= pages > {"plan"}
