@@ -9,7 +9,19 @@ from cnl_core.chain import ChainPlan, plan_chain
 from cnl_core.errors import Fault, InfeasibleError, InputError, NoPlanError
 from cnl_core.estimation import Comparison, Fit, compare_models, fit
 from cnl_core.notices import Notice
-from cnl_core.problem import Method, Outcome, Problem, Solution, Status, evaluate, load, save, solve
+from cnl_core.problem import (
+    Method,
+    Outcome,
+    Problem,
+    Sales,
+    Solution,
+    Status,
+    evaluate,
+    load,
+    read_sales,
+    save,
+    solve,
+)
 from cnl_core.progress import Progress
 from cnl_core.sales import History, load_history
 from cnl_core.solver import breakpoints
@@ -23,12 +35,13 @@ __all__ = [
     "History",
     "InfeasibleError",
     "InputError",
-    "NoPlanError",
     "Method",
+    "NoPlanError",
     "Notice",
     "Outcome",
     "Problem",
     "Progress",
+    "Sales",
     "Solution",
     "Status",
     "__version__",
@@ -41,6 +54,7 @@ __all__ = [
     "load",
     "load_history",
     "plan_chain",
+    "read_sales",
     "save",
     "solve",
 ]

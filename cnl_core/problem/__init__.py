@@ -32,6 +32,7 @@ from cnl_core.problem.figures import (
 )
 from cnl_core.problem.files import load, save
 from cnl_core.problem.outcome import Outcome, evaluate
+from cnl_core.problem.sales import Sales, read_sales, reading_of
 from cnl_core.problem.shrinking import shrink
 from cnl_core.problem.solution import (
     METHODS,
@@ -70,6 +71,7 @@ __all__ = [
     "Problem",
     "SECONDS_EACH",
     "STARTING_ASSUMPTIONS",
+    "Sales",
     "Solution",
     "Status",
     "amounts",
@@ -93,6 +95,8 @@ __all__ = [
     "outcome_of",
     "product_labels",
     "proof_in_words",
+    "read_sales",
+    "reading_of",
     "reference_range",
     "require_problem",
     "restored_solution",

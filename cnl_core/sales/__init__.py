@@ -1,5 +1,6 @@
 """Sales exports, order lines and histories, as products, markets and purchases."""
 
+from cnl_core.sales.books import open_books, preview
 from cnl_core.sales.history import (
     History,
     load_history,
@@ -8,12 +9,36 @@ from cnl_core.sales.history import (
     periods_in_order,
     read_table,
 )
+from cnl_core.sales.markets import make_history, make_purchases, make_store_sales
+from cnl_core.sales.reading import Cut, Group, Join, Preview, Reading, Shape
+from cnl_core.sales.report import make_reading, period_of
+from cnl_core.sales.roles import ROLES, Heading, Role
+from cnl_core.sales.selection import Selection
+from cnl_core.sales.summary import summarise
 
 __all__ = [
+    "Cut",
+    "Group",
+    "Heading",
     "History",
+    "Join",
+    "Preview",
+    "ROLES",
+    "Reading",
+    "Role",
+    "Selection",
+    "Shape",
     "load_history",
+    "make_history",
+    "make_purchases",
+    "make_reading",
+    "make_store_sales",
     "market_keys",
     "numbered_rows",
+    "open_books",
+    "period_of",
     "periods_in_order",
+    "preview",
     "read_table",
+    "summarise",
 ]

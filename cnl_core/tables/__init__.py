@@ -2,6 +2,7 @@
 
 from cnl_core.tables.cleaning import clean
 from cnl_core.tables.layout import ROW_INDEX
+from cnl_core.tables.meanings import currency_in, meaning, plain_words
 from cnl_core.tables.names import Names, has_values, numbers_or, reject_repeats
 from cnl_core.tables.reading import Source, is_table_file, read_file, read_tables, renamed
 from cnl_core.tables.schema import COLUMNS, OTHER_TABLES, TABLES, match_headings
@@ -41,11 +42,14 @@ __all__ = [
     "TABLES",
     "UNITS",
     "clean",
+    "currency_in",
     "has_values",
     "holds_a_problem",
     "is_table_file",
     "match_headings",
+    "meaning",
     "numbers_or",
+    "plain_words",
     "read_file",
     "read_settings",
     "read_sheet",

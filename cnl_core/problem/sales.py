@@ -1,0 +1,130 @@
+"""A sales export, read and ready to become a problem."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cnl_core.notices import Findings, Notice
+from cnl_core.problem.definition import Problem
+from cnl_core.problem.starting import starting_problem
+from cnl_core.sales import (
+    History,
+    Reading,
+    Selection,
+    make_history,
+    make_purchases,
+    make_reading,
+    make_store_sales,
+    open_books,
+    period_of,
+    summarise,
+)
+from cnl_core.tables import Source
+
+
+class Sales:
+    """What a sales export says. Made by `read_sales`."""
+
+    def __init__(self, selection: Selection) -> None:
+        with np.errstate(all="ignore"):
+            self._summary = summarise(selection)
+        self._books = selection.books
+
+    @property
+    def products(self) -> pd.DataFrame:
+        """A row for each product: product, price and units, and whatever else is known of it.
+
+        `price` is today's usual one, and `units` are net of returns over the whole file.
+        """
+        return self._summary.products.copy()
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Everything that was assumed, chosen or left out."""
+        return self._summary.notices
+
+    @cached_property
+    def history(self) -> History | None:
+        """Sales by period, for `fit`. None if the file has no dates or periods."""
+        summary = self._summary
+        described = [group.column for group in summary.groups]
+        with np.errstate(all="ignore"):
+            return make_history(
+                self._books.ledger, summary.lines, summary.shelf, summary.products, described
+            )
+
+    @property
+    def purchases(self) -> pd.DataFrame | None:
+        """Who bought what: customer, time, product and units. None if no customers are named."""
+        summary = self._summary
+        return make_purchases(self._books.ledger, summary.lines, summary.products["product"])
+
+    @property
+    def store_sales(self) -> pd.DataFrame | None:
+        """Store, product and units, for `plan_chain`. None if the file has no stores."""
+        summary = self._summary
+        return make_store_sales(self._books.ledger, summary.lines, summary.products["product"])
+
+    def where(self, column: str, value: object) -> Sales:
+        """The sales of one category, one store or any other part, without reading the file again.
+
+        Args:
+            column: A heading of the file or a column of `products`, in any letter case.
+            value: The value to keep, or several, as in "Pans|Pots".
+        """
+        return Sales(self._summary.selection.where(column, value))
+
+    def to_problem(self) -> Problem:
+        """A problem to solve, with the starting assumptions written into its settings."""
+        findings = Findings()
+        findings.notices += self.notices
+        labels = {"period": period_of(self._books), "currency": self._books.currency}
+        importance = {group.column: group.importance for group in self._summary.groups}
+        settings = {name: label for name, label in labels.items() if label}
+        return starting_problem(self.products, importance, settings, findings)
+
+    @cached_property
+    def _reading(self) -> Reading:
+        return make_reading(self._summary)
+
+    def __repr__(self) -> str:
+        products = self._summary.products
+        return f"<Sales: {len(products):,} products, {products['units'].sum():,.0f} units>"
+
+
+def read_sales(
+    source: Source | pd.DataFrame,
+    products: Source | pd.DataFrame | None = None,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | int | None = None,
+    *,
+    encoding: str | None = None,
+    day_first: bool | None = None,
+) -> Sales:
+    """Read sales as a till, a web shop or a spreadsheet gives them.
+
+    Args:
+        source: A path, bytes, an open file or a DataFrame: a list of products, order lines, or
+            sales by store and period, down the rows or across the columns.
+        products: A second table of costs, attributes or new products, joined on the product.
+        columns: Roles for headings that were guessed wrongly, as in {"Moved": "units"}. A word
+            that is no role, such as "brand", renames the column.
+        sheet: The name of a workbook's sheet, or its number from 0. By default, that with the data.
+        encoding: The code page of text files that are not Unicode.
+        day_first: Whether 01/02/2026 is in February, if no other date settles it.
+
+    Raises:
+        InputError: A needed column is missing or unclear, or too many rows cannot be used.
+    """
+    with np.errstate(all="ignore"):
+        books = open_books(source, products, columns, sheet, encoding, day_first)
+    return Sales(Selection.whole(books))
+
+
+def reading_of(sales: Sales) -> Reading:
+    """What was understood of the file. It is for the project's own packages, and not public."""
+    return sales._reading
