@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint promises pins
+.PHONY: run test lint docs promises pins
 
 run: .venv/installed
 	$(BIN)/cnl app $(ARGS)
@@ -14,6 +14,10 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+# After a change to a public docstring or signature.
+docs: .venv/installed
+	$(BIN)/python docs/make_api.py
 
 # After adding a public name, argument, column or flag.
 promises: .venv/installed

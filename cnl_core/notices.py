@@ -14,7 +14,11 @@ _SUGGESTIONS = 20  # each one compares against every name
 
 
 class Notice(str):
-    """Something that was assumed or left out. It is its message, with a `code` for programs."""
+    """Something that was assumed or left out. It is a string: its own message.
+
+    Attributes:
+        code: The kind of notice, for programs. The wording may change.
+    """
 
     code: str
 

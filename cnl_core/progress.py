@@ -19,15 +19,21 @@ StageCallback = Callable[[float, str], object] | None  # and also what is being 
 class Progress:
     """The best plan's value and the proved bound, after one step of a solve.
 
-    Work that is not one solve has no value or bound to tell, and gives `done` instead.
+    Attributes:
+        seconds: Since the work began.
+        step: What was done, such as `first plan` or `branching`.
+        objective: The best plan's value per shopper. None until a plan is found.
+        upper_bound: No plan that meets the rules is worth more.
+        detail: A few words on the step, for people.
+        done: The share of the work, where that is known. A solve gives None.
     """
 
     seconds: float
     step: str
-    objective: float | None  # None until a plan is found
+    objective: float | None
     upper_bound: float
     detail: str = ""
-    done: float | None = None  # the share of the work, where that is known
+    done: float | None = None
 
 
 @dataclass

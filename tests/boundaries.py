@@ -3,7 +3,7 @@
 import ast
 from pathlib import Path
 
-SOURCES = ["app.py", "cnl_core", "cnl_ui", "pages", "benchmarks", "sample_data", ".ci"]
+SOURCES = ["app.py", "cnl_core", "cnl_ui", "pages", "benchmarks", "sample_data", "docs", ".ci"]
 
 
 class Project:

@@ -33,7 +33,7 @@ def facts():
     for name, result in specimens.results().items():
         found |= set(_contents(name, result))
     with tempfile.TemporaryDirectory() as folder:
-        return found | set(_flags(_parser())) | set(_commands(Path(folder)))
+        return found | set(_flags(command_parser())) | set(_commands(Path(folder)))
 
 
 def pinned(path):
@@ -117,7 +117,7 @@ def _contents(name, value):
                     yield from _contents(f"{name}.{member}", inner)
 
 
-def _parser():
+def command_parser():
     parse = mock.patch.object(
         argparse.ArgumentParser, "parse_args", autospec=True, side_effect=SystemExit
     )

@@ -7,7 +7,6 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from cnl_core.arrays import Floats
 from cnl_core.errors import InputError
 
 MOST_PIECES = 100_000
@@ -46,7 +45,7 @@ def piece_count(log_range: float, dissimilarity: float, epsilon: float) -> int:
     )
 
 
-def breakpoints(lower: float, upper: float, dissimilarity: float, epsilon: float) -> Floats:
+def breakpoints(lower: float, upper: float, dissimilarity: float, epsilon: float) -> np.ndarray:
     """The fewest breakpoints in a nest's total weight W, both ends included, by Le and Mai's rule.
 
     Between them, the chords of W^(σ-1) and W^σ stay within a relative error ε.
