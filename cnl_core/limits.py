@@ -1,7 +1,11 @@
 """The largest inputs accepted. Past these, a refusal is kinder than running out of memory."""
 
-FILE_BYTES = 200_000_000
+FILE_BYTES = 300_000_000
 UNPACKED_BYTES = 500_000_000
+MARKUP_BYTES = 100_000_000  # a web page takes many times its size in memory
+ZIPPED_WORKBOOKS = 20
+WORKBOOK_MEMORY = 1_000_000_000  # and ten times its unpacked size
+WORKBOOK_SECONDS = 120
 ROWS = 5_000_000
 CELLS = 40_000_000
 COLUMNS = 2_500

@@ -1,67 +1,16 @@
-"""Excel workbooks."""
+"""Writing Excel workbooks."""
 
 from __future__ import annotations
 
 import io
 import math
-import re
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from cnl_core import limits
-from cnl_core.errors import InputError
 from cnl_core.io import values
 from cnl_core.notices import refusal
-
-Rows = Sequence[Sequence[Any]]
-
-
-def read_sheets(name: str, data: bytes) -> dict[str, Rows]:
-    import openpyxl  # slow to import, and most problems are CSV
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            return {sheet.title: _rows(name, sheet) for sheet in book.worksheets}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl raises whatever a damaged part happens to cause
-        raise refusal(
-            "damaged",
-            name,
-            "this workbook is damaged. Open it in Excel and save it again as .xlsx.",
-        ) from error
-
-
-def _rows(name: str, sheet: Any) -> Rows:
-    sheet.reset_dimensions()  # the stated size is often wrong
-    rows: list[list[Any]] = []
-    cells = 0
-    for row in sheet.iter_rows():
-        cells += len(row)
-        if cells > limits.CELLS or len(rows) > limits.ROWS:
-            raise refusal(
-                "too_large",
-                name,
-                f"a sheet may hold {limits.CELLS:,} cells. Remove unused columns.",
-            )
-        rows.append([_shown(cell) for cell in row])
-    return rows
-
-
-def _shown(cell: Any) -> Any:
-    """The number 7 in the format 000 is the code 007."""
-    if (
-        type(cell.value) is int
-        and cell.value >= 0
-        and re.fullmatch("00+", cell.number_format or "")
-    ):
-        return str(cell.value).zfill(len(cell.number_format))
-    return cell.value
 
 
 class _Exact(float):

@@ -12,15 +12,20 @@ from cnl_core.tables import Source, read_tables, renamed, write_tables
 
 
 def load(
-    source: Source, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
+    source: Source,
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> Problem:
     """Read a folder of CSV files, a zip of them, an Excel workbook or a lone products file.
 
     `columns` maps the products table's own headings to the planner's, as in {"Art.-Nr.":
-    "product"}. `encoding` names the code page of CSV files that are not Unicode.
+    "product"}. `encoding` names the code page of CSV files that are not Unicode. `sheet` is
+    the products' sheet, by name or by number from 0.
     """
     findings = Findings()
-    tables = read_tables(source, findings, encoding)
+    tables = read_tables(source, findings, encoding, sheet=sheet)
     tables["products"] = renamed("products", tables["products"], columns)
     return build_problem(tables, findings)
 

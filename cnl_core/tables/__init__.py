@@ -1,10 +1,11 @@
 """Grids to checked tables and back: schema, headings and settings."""
 
+from cnl_core.io import Source, is_table_file, read_file
 from cnl_core.tables.cleaning import clean
-from cnl_core.tables.layout import ROW_INDEX
+from cnl_core.tables.layout import ROW_INDEX, LeftOut, reject_unsaved
 from cnl_core.tables.meanings import currency_in, meaning, plain_words
 from cnl_core.tables.names import Names, has_values, numbers_or, reject_repeats
-from cnl_core.tables.reading import Source, is_table_file, read_file, read_tables, renamed
+from cnl_core.tables.reading import read_tables, renamed
 from cnl_core.tables.schema import COLUMNS, OTHER_TABLES, TABLES, match_headings
 from cnl_core.tables.settings import (
     DEFAULT_ANY_PRODUCT_SHARE,
@@ -19,7 +20,7 @@ from cnl_core.tables.settings import (
     Settings,
     read_settings,
 )
-from cnl_core.tables.sheets import LeftOut, Sheet, holds_a_problem, read_sheet
+from cnl_core.tables.sheets import Sheet, holds_a_problem, read_sheet
 from cnl_core.tables.writing import write_file, write_tables, write_zip
 
 __all__ = [
@@ -55,6 +56,7 @@ __all__ = [
     "read_sheet",
     "read_tables",
     "reject_repeats",
+    "reject_unsaved",
     "renamed",
     "write_file",
     "write_tables",

@@ -3,29 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 
 import pandas as pd
 
-from cnl_core.io import key
-from cnl_core.notices import Findings, listed, quoted, refusal
-from cnl_core.tables.reading import Source, _parts
+from cnl_core.io import Source, open_source
+from cnl_core.notices import Findings, listed, refusal
+from cnl_core.tables import choice
+from cnl_core.tables.layout import LeftOut, report_table
+from cnl_core.tables.reading import settings_in
 from cnl_core.tables.schema import TABLES
 
-
-@dataclass(frozen=True)
-class LeftOut:
-    """Rows of the file that are not data. `why` is a few words, such as "subtotals"."""
-
-    why: str
-    rows: tuple[int, ...]
+_TABLE = "sales"  # what messages call it, and whose headings help to find it
 
 
 @dataclass(frozen=True)
 class Sheet:
     table: pd.DataFrame  # untouched cells, indexed by their row in the file
     name: str  # the sheet or member that was read, or "" for a lone file
-    names: tuple[str, ...]  # all that hold data
+    names: tuple[str, ...]  # all that hold anything
     left_out: tuple[LeftOut, ...]
     totals: dict[str, float]  # the grand total that the file states, by heading
 
@@ -37,21 +32,39 @@ def read_sheet(
     sheet: str | int | None = None,
     encoding: str | None = None,
 ) -> Sheet:
-    """The table in a file, or in the sheet that `sheet` names or numbers from 0."""
-    file, parts = _parts(source, findings, encoding)
-    names = list(parts)
-    chosen = dict(enumerate(names)).get(sheet or 0) if not isinstance(sheet, str) else sheet
-    if chosen is None or chosen not in parts:
-        message = f"there is no sheet {quoted(sheet)}. Choose one of: {listed(names)}."
-        raise refusal("missing_sheet", file, message)
-    table = parts[chosen]("sales")
-    if names == ["the file"]:
-        return Sheet(table, "", (), (), {})
-    return Sheet(table, chosen, tuple(names), (), {})
+    """The table in a file. `sheet` is one of the result's `names`, or its number from 0.
+
+    A formula with no saved value is a fault under a heading that the planner knows. Its cell holds
+    UNSAVED, so that `reject_unsaved` can name it in any other column that turns out to matter.
+    """
+    book = open_source(source, findings, encoding)
+    names = choice.filled_parts(book)
+    if not names:
+        raise refusal("no_rows", book.name, "it holds no data. Give a CSV file or a workbook.")
+    if sheet is None:
+        name = choice.best_part(book, names, _TABLE, ("product", "units"), encoding)
+        choice.tell_choice(book, name, [other for other in names if other != name], findings)
+    else:
+        name = choice.named_part(book, names, sheet)
+    choice.tell_hidden(book, [name], findings)
+    if book.unread:
+        findings.notice("parts_not_read", f"Not read from the zip: {listed(book.unread)}.")
+    grid = choice.grid_of_part(book, name, _TABLE, encoding, findings)
+    del book  # a large file's bytes are no longer needed
+    report = report_table(_TABLE, grid, findings, known=False)
+    return Sheet(report.table, name, tuple(filter(None, names)), report.left_out, report.totals)
 
 
 def holds_a_problem(source: Source) -> bool:
     """Whether this is a saved problem: several of a problem's own tables, or its settings."""
-    stems = {key(PurePosixPath(part).stem) for part in _parts(source, Findings(), None)[1]}
-    tables = {table for table in TABLES if stems & {table, table[:-1]}}
-    return len(tables) > 1 or "settings" in tables
+    parts = open_source(source, Findings(), names_only=True).parts
+    found = {
+        table: part
+        for part in parts
+        for table in TABLES
+        if choice.stem(part) in (table, table[:-1])
+    }
+    if list(found) != ["settings"]:
+        return len(found) > 1
+    # A report may well have a sheet called Settings, for its own filters.
+    return bool(settings_in(open_source(source, Findings()), found["settings"], None))
