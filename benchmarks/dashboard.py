@@ -21,8 +21,7 @@ TITLES = [title for group in PAGES.values() for title, _ in group.values()]
 SLIDERS = {
     "Range size": "ArrowLeft",
     "Prices": "ArrowRight",
-    "Dissimilarity": "PageDown",
-    "Shoppers who": "PageUp",
+    "Sales that stay": "PageDown",
 }
 _FIGURES = "[...document.querySelectorAll('[data-testid=stMetric]')].map(m => m.innerText).join()"
 

@@ -28,6 +28,12 @@ def chart(plain: object, most: int = 200) -> str:
     return html.escape(cut, quote=False).replace("%{", "%\u2060{")
 
 
+def product(label: str, most: int) -> str:
+    """For a chart. A long "Name (code)" loses its middle, as the end tells products apart."""
+    end = most // 3
+    return chart(label if len(label) <= most else f"{label[: most - end - 1]}…{label[-end:]}")
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

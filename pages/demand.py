@@ -1,4 +1,4 @@
-"""How shoppers choose: similarity, the two assumptions, prices and segments."""
+"""How shoppers choose: similarity, switching, prices and segments."""
 
 import streamlit as st
 
@@ -9,25 +9,32 @@ from cnl_ui.views import demand as view
 workspace = shell.page(
     "Demand", "How shoppers choose, and what they do when their first choice is missing."
 )
-st.subheader("Two assumptions", anchor=False)
-view.assumptions(workspace)
+ui.offer_starting_assumptions(workspace)
+st.subheader("When you drop a product, how much of its sales stays?", anchor=False)
+view.retention(workspace)
+view.keeps(workspace)
 st.subheader("What makes products similar", anchor=False)
-view.attributes(workspace)
+ui.similarity(workspace)
 st.subheader("Prices that the plan may choose", anchor=False)
 view.prices(workspace)
-view.conventions(workspace)
-levels, segments, weights = st.tabs(
-    ["Demand in force", "Edit segments", "Edit weights by segment or price"],
-    key="demand tab",
-    on_change="rerun",
-)
-if levels.open:
-    with levels:
-        view.weights(workspace.problem)
-if segments.open:
-    with segments:
-        view.table_editor(workspace, "segments")
-if weights.open:
-    with weights:
-        view.table_editor(workspace, "weights")
+view.labels(workspace)
+
+analysts = st.expander("For analysts: the model's parameters", key="analysts", on_change="rerun")
+if analysts.open:
+    with analysts:
+        view.parameters(workspace)
+        levels, segments, weights = st.tabs(
+            ["Demand in force", "Edit segments", "Edit weights by segment or price"],
+            key="demand tab",
+            on_change="rerun",
+        )
+        if levels.open:
+            with levels:
+                view.weights(workspace.problem)
+        if segments.open:
+            with segments:
+                view.table_editor(workspace, "segments")
+        if weights.open:
+            with weights:
+                view.table_editor(workspace, "weights")
 ui.notices(workspace.problem.notices)

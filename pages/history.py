@@ -23,5 +23,5 @@ with left:
     model = view.choose_model(comparison)
     view.offer_fit(workspace, fitting, model)
 with right:
-    view.predictions(comparison, model)
+    view.predictions(workspace.problem, comparison, model)
 view.estimates(workspace, fitting, model, comparison)

@@ -11,14 +11,14 @@ workspace = shell.page(
     "Regret is how much less the plan earns than the best plan would, had you known the truth.",
 )
 solution = ui.current_plan(workspace)
-test = view.run(workspace, solution, view.bands(solution.problem))
+test = view.run(workspace, solution, view.bands(workspace, solution.problem))
 if test is None:
     st.stop()
 view.headline(test)
 left, right = st.columns([3, 2], gap="large")
 with left:
     st.subheader("The cases", anchor=False)
-    view.cases(test)
+    view.cases(workspace, solution.problem, test)
 with right:
     st.subheader("How often each product is in", anchor=False)
     view.products(test)

@@ -10,7 +10,7 @@ workspace = shell.page(
     "What-if", "Move a slider and the plan is solved again. Your own inputs stay as they are."
 )
 result = st.container(height=135, border=False)
-changes = view.sliders(workspace.problem)
+changes = view.sliders(workspace)
 with result:
     base, solution = view.solve(workspace, changes)
     ui.headline(solution.outcome, base.outcome, "Base plan")

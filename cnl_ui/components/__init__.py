@@ -1,14 +1,18 @@
 """The parts that pages are built from."""
 
+from cnl_ui.components.assumptions import offer_starting_assumptions, stays, stays_range
+from cnl_ui.components.conditions import amount_columns
 from cnl_ui.components.downloads import download, download_table
 from cnl_ui.components.editor import edit_table
 from cnl_ui.components.inputs import bound, save_scenario, setting
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import EXPECTED, guarded, notices, say, show_error, show_messages
+from cnl_ui.components.range_size import other_sizes, suggest_size
 from cnl_ui.components.results import chart, headline
 from cnl_ui.components.rule_form import rule_form
 from cnl_ui.components.samples import grocery_button, sample_picker, template_buttons
 from cnl_ui.components.side_files import side_file
+from cnl_ui.components.similarity import similarity
 from cnl_ui.components.sliders import Sliders, reset_sliders
 from cnl_ui.components.solving import current_plan, offer_relaxation, proof, solver_controls
 from cnl_ui.components.tables import columns_for, table
@@ -18,6 +22,7 @@ from cnl_ui.components.waiting import on_request, progress
 __all__ = [
     "EXPECTED",
     "Sliders",
+    "amount_columns",
     "bound",
     "chart",
     "columns_for",
@@ -32,7 +37,9 @@ __all__ = [
     "mapping_form",
     "notices",
     "offer_relaxation",
+    "offer_starting_assumptions",
     "on_request",
+    "other_sizes",
     "pending_upload",
     "products_upload",
     "progress",
@@ -46,7 +53,11 @@ __all__ = [
     "show_error",
     "show_messages",
     "side_file",
+    "similarity",
     "solver_controls",
+    "stays",
+    "stays_range",
+    "suggest_size",
     "table",
     "template_buttons",
 ]

@@ -8,9 +8,19 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.catalogue import groups
+from cnl_core.problem import product_labels
+from cnl_ui.state import naming
 
 _ALL = "(all products)"
-_INTERNAL = {"weight", "like", "like_multiplier", "elasticity", "price_change", "estimate"}
+_INTERNAL = {
+    "availability",
+    "weight",
+    "like",
+    "like_multiplier",
+    "elasticity",
+    "price_change",
+    "estimate",
+}
 
 
 def amount_columns(problem: cnl.Problem) -> list[str]:
@@ -26,11 +36,10 @@ def amount_columns(problem: cnl.Problem) -> list[str]:
 
 def group_columns(problem: cnl.Problem) -> list[str]:
     products = problem.products
-    usable = [
-        name
-        for name in products
-        if name not in _INTERNAL | {"product", "nest", "price", "cost", "units"} and "=" not in name
-    ]
+    hidden = _INTERNAL | {"product", "nest", "price", "cost", "units"}
+    if naming.product_names(problem):
+        hidden.add("name")  # the list of products shows it
+    usable = [name for name in products if name not in hidden and "=" not in name]
     return [
         name
         for name in usable
@@ -54,11 +63,13 @@ def condition(problem: cnl.Problem, label: str, key: str, optional: bool, width:
         choices = (problem.nests if column == "nest" else problem.products)[column].tolist()
     else:
         choices = groups(problem.products[column])[1]
+    labels = product_labels(problem) if column == "product" else {}
     value = st.selectbox(
         "is",
         choices,
+        format_func=lambda choice: labels.get(choice, choice),
         key=f"{key} value {column}",
-        width=width if width == "stretch" else 240,
+        width=width if width == "stretch" else 340 if labels else 240,
         persist_state="session",
     )
     return f"{column}={value or ''}"

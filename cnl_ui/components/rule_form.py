@@ -8,12 +8,12 @@ from dataclasses import replace
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.problem import rules_of, with_rules
+from cnl_core.problem import product_labels, rules_of, with_rules
 from cnl_core.rules import KINDS, Rule
 from cnl_ui import text
 from cnl_ui.components.conditions import amount_columns, condition, group_columns
 from cnl_ui.components.messages import guarded
-from cnl_ui.state import Workspace
+from cnl_ui.state import Workspace, naming
 
 _SUBJECTS = {
     "must_stock": ("Must stock, where", ""),
@@ -55,7 +55,7 @@ def rule_form(workspace: Workspace) -> None:
         if st.button("Add rule", type="primary", icon=":material/add:"):
             guarded(add)()
             st.rerun()
-        st.markdown(f"**{text.markdown(rule.sentence())}**")
+        st.markdown(f"**{text.markdown(naming.rule_sentence(rule, product_labels(problem)))}**")
 
 
 def _limits(problem: cnl.Problem, rule: Rule) -> Rule:

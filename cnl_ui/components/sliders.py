@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-import cnl_core as cnl
 from cnl_core.problem import (
     amounts,
     cap_on,
@@ -15,17 +14,18 @@ from cnl_core.problem import (
     mean_dissimilarity,
 )
 from cnl_ui import text
+from cnl_ui.components.assumptions import stays, stays_range
 from cnl_ui.components.conditions import condition
-from cnl_ui.state import facts
+from cnl_ui.state import Workspace, facts
 
 
 class Sliders:
     """`changes` holds the arguments for `what_if`, for just the sliders that were moved."""
 
-    def __init__(self, problem: cnl.Problem) -> None:
-        self.problem = problem
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self.problem = workspace, workspace.problem
         self.changes: dict[str, Any] = {}
-        self._prefix = f"what if {hash(problem)} {st.session_state.get('what if resets', 0)}"
+        self._prefix = f"what if {hash(self.problem)} {st.session_state.get('what if resets', 0)}"
 
     def _slider(
         self, label: str, low: float, high: float, start: float, step: float, **options: Any
@@ -88,28 +88,39 @@ class Sliders:
             if known
             else "Preference weights are held, as there are no sales to match."
         )
-        sigma = max(round(mean_dissimilarity(problem), 2), 0.01)
-        self._set(
-            "dissimilarity",
-            self._slider(
-                "Dissimilarity within a nest",
-                min(0.1, sigma),
-                max(1.0, sigma),
-                sigma,
-                0.01,
-                help="The nests' average σ. Low means that shoppers readily switch within a nest. "
-                f"{held}",
-            ),
+        now = stays(self._workspace, problem)
+        moved = self._slider(
+            "Sales that stay when a product is dropped",
+            *stays_range(problem, now),
+            now,
+            1,
+            format="%d%%",
+            help=held,
         )
-        leaving = min(max(round(100 * leaving_share(problem)), 1), 99)
-        label = "Shoppers who buy nothing " + ("today" if known else "with everything on offer")
-        self._set(
-            "no_purchase_share",
-            self._slider(label, 1, 99, leaving, 1, format="%d%%", help=held),
-            100,
-        )
+        self._set("retention", moved, 100)
         self._segment_mix()
         st.caption(held)
+        with st.expander("For analysts"):
+            self._parameters(known, overruled=moved is not None)
+
+    def _parameters(self, known: bool, overruled: bool) -> None:
+        """They decide how much stays, so they give way to that slider."""
+        sigma = max(round(mean_dissimilarity(self.problem), 2), 0.01)
+        dissimilarity = self._slider(
+            "Dissimilarity within a nest",
+            min(0.1, sigma),
+            max(1.0, sigma),
+            sigma,
+            0.01,
+            disabled=overruled,
+            help="The nests' average σ. Low means that shoppers readily switch within a nest.",
+        )
+        label = "Shoppers who buy nothing " + ("today" if known else "with everything on offer")
+        now = min(max(round(100 * leaving_share(self.problem)), 1), 99)
+        leaving = self._slider(label, 1, 99, now, 1, format="%d%%", disabled=overruled)
+        if not overruled:
+            self._set("dissimilarity", dissimilarity)
+            self._set("no_purchase_share", leaving, 100)
 
     def _segment_mix(self) -> None:
         shares = facts.segment_shares(self.problem)

@@ -15,7 +15,7 @@ from cnl_ui.components.inputs import bound
 from cnl_ui.components.messages import guarded, show_error
 from cnl_ui.components.results import chart
 from cnl_ui.components.tables import table
-from cnl_ui.state import Workspace
+from cnl_ui.state import Workspace, naming
 from cnl_ui.text import Units
 
 _QUICK = 0.7  # seconds; a solve this quick needs no progress display
@@ -152,7 +152,7 @@ def offer_relaxation(workspace: Workspace) -> None:
         if relaxation.smallest
         else "The smallest working change found in the time:"
     )
-    table(relaxation.changes)
+    table(naming.with_named_rules(relaxation.changes, problem))
     st.button("Make this change and solve", on_click=guarded(accept), type="primary")
 
 

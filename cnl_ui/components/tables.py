@@ -24,7 +24,9 @@ _MONEY = {
     "own_range_value",
     "objective",
 }
+_NAMED = {"product": "Code", "name": "Product"}
 _PERCENT = {
+    "stays",
     "share",
     "no_purchase_share",
     "regret",
@@ -41,9 +43,10 @@ def columns_for(
 ) -> dict[str, Any]:
     """Plain headings, with money and percentages written as such."""
     config: dict[str, Any] = {}
+    labels = (_NAMED if {"product", "name"} <= set(frame) else {}) | dict(labels or {})
     for name in frame.columns:
         label, measure = (
-            (labels or {}).get(name, name.replace("_", " ").capitalize()),
+            labels.get(name, name.replace("_", " ").capitalize()),
             name.removesuffix("_today"),
         )
         style = None

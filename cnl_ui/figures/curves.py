@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -50,6 +52,41 @@ def value_curve(curve: pd.DataFrame, title: str, present: float, units: Units) -
     )
 
 
+def size_curve(curve: pd.DataFrame, size: int, units: Units) -> go.Figure:
+    """The value of each cut of a plan, with the plan and the cut to `size` marked."""
+    line = go.Scatter(
+        x=curve["products"],
+        y=curve["value"],
+        mode="lines",
+        line={"color": BLUE, "width": 2.5},
+        customdata=curve["change"],
+        hovertemplate="%{x:,} products: %{y}, %{customdata:+.1%}<extra></extra>",
+    )
+    marked = pd.concat([curve.head(1), curve[curve["products"] == size]])
+    marks = go.Scatter(
+        x=marked["products"],
+        y=marked["value"],
+        mode="markers+text",
+        text=["This plan", f"<b>{size:,} products, {marked['change'].iloc[-1]:+.1%}</b>"],
+        textposition=["top center", "bottom center"],
+        marker={
+            "color": [BLUE, ORANGE],
+            "size": [9, 14],
+            "symbol": ["circle", "diamond"],
+            "opacity": 1,
+        },
+        hoverinfo="skip",
+        cliponaxis=False,
+    )
+    return figure(
+        [line, marks],
+        250,
+        showlegend=False,
+        xaxis={"title": "Products in the range", "rangemode": "tozero"},
+        yaxis=money_axis(units) | {"rangemode": "tozero"},
+    )
+
+
 def trade_off(plans: pd.DataFrame, units: Units) -> go.Figure:
     labels = (
         ["Most revenue", *[""] * (len(plans) - 2), "Most profit"]
@@ -71,7 +108,9 @@ def trade_off(plans: pd.DataFrame, units: Units) -> go.Figure:
     )
 
 
-def predicted_against_actual(predictions: pd.DataFrame, model: str) -> go.Figure:
+def predicted_against_actual(
+    predictions: pd.DataFrame, model: str, labels: Mapping[str, str]
+) -> go.Figure:
     """Where each market is one shopper's choice, only totals by product can be compared."""
     if predictions["actual"].max() <= 1:
         predictions = predictions.groupby("product", as_index=False)[["actual", model]].sum()
@@ -83,7 +122,7 @@ def predicted_against_actual(predictions: pd.DataFrame, model: str) -> go.Figure
             y=points["actual"],
             mode="markers",
             name="A product in a held-out market",
-            hovertext=points["product"].map(text.chart),
+            hovertext=[text.chart(labels.get(code, code)) for code in points["product"]],
             marker={"color": BLUE, "opacity": 0.45, "size": 6},
         ),
         go.Scatter(

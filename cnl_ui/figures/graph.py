@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -19,7 +21,9 @@ _MOST_BUNDLES = 120
 _GOLDEN_ANGLE = 2.39996
 
 
-def membership_graph(memberships: pd.DataFrame, offered: set[str]) -> go.Figure:
+def membership_graph(
+    memberships: pd.DataFrame, offered: set[str], labels: Mapping[str, str]
+) -> go.Figure:
     product, products = pd.factorize(memberships["product"])
     nest, nests = pd.factorize(memberships["nest"])
     weights = np.zeros((len(products), len(nests)))
@@ -32,22 +36,23 @@ def membership_graph(memberships: pd.DataFrame, offered: set[str]) -> go.Figure:
     else:
         traces = _bundles(weights, at_nest)
 
+    named = products.map(labels)
     shares = memberships["nest"].map(text.chart) + memberships["allocation"].map(" {:.0%}".format)
-    hover = np.array([f"<b>{text.chart(name)}</b>" for name in products], object)
+    hover = np.array([f"<b>{text.chart(name)}</b>" for name in named], object)
     np.add.at(hover, product, ("<br>" + shares).to_numpy(object))
     carried, size = products.isin(offered), 10 if linked else 6 if len(products) < 1200 else 4
     for chosen, name, marker in (
         (~carried, "Not in the plan", {"color": "white", "line": {"color": GREY, "width": 1}}),
         (carried, "In the plan", {"color": BLUE}),
     ):
-        labels = [text.chart(label, 44) + " " for label in products[chosen]] if as_list else None
+        beside = [text.product(label, 52) + " " for label in named[chosen]] if as_list else None
         traces.append(
             go.Scatter(
                 x=at_product[chosen, 0],
                 y=at_product[chosen, 1],
                 name=name,
                 mode="markers+text",
-                text=labels,
+                text=beside,
                 textposition="middle left",
                 hovertext=hover[chosen],
                 hoverinfo="text",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -53,16 +55,25 @@ def waterfall(steps: pd.DataFrame, units: Units) -> go.Figure:
     )
 
 
+def among_buyers(outcome: cnl.Outcome) -> bool:
+    """Where most shoppers buy nothing, their bar would dwarf those of all the nests."""
+    return 0.5 < outcome.no_purchase_share < 1
+
+
 def nest_shares(outcome: cnl.Outcome) -> go.Figure:
-    nests = outcome.nests.sort_values("share", ascending=False)
+    buyers = among_buyers(outcome)
+    nests = outcome.nests.sort_values("buy" if buyers else "share", ascending=False)
     rows = list(
         nests[["nest", "buy", "leave"]].head(_MOST_NESTS).itertuples(index=False, name=None)
     )
     if len(rest := nests.iloc[_MOST_NESTS:]):
-        rows.append((f"{len(rest)} other nests", rest["buy"].sum(), rest["leave"].sum()))
-    if (outright := 1 - nests["share"].sum()) > 1e-9:
-        rows.append(("Enter no nest", 0.0, outright))
+        rows.append((text.count(len(rest), "other nest"), rest["buy"].sum(), rest["leave"].sum()))
+    if not buyers and (outright := 1 - nests["share"].sum()) > 1e-9:
+        rows.append(("Buy nothing", 0.0, outright))
     names, buy, leave = zip(*rows, strict=True)
+    parts = [("Buy", np.array(buy), BLUE), ("Leave without buying", np.array(leave), ORANGE)]
+    if buyers:
+        parts = [("Buy", np.array(buy) / sum(buy), BLUE)]
     bars = [
         go.Bar(
             x=shares,
@@ -72,43 +83,42 @@ def nest_shares(outcome: cnl.Outcome) -> go.Figure:
             marker_color=colour,
             hovertemplate="%{x:.1%}",
         )
-        for name, shares, colour in (("Buy", buy, BLUE), ("Leave without buying", leave, ORANGE))
+        for name, shares, colour in parts
     ]
-    height = max(300, 90 + 22 * len(names))
     return figure(
         bars,
-        height,
+        max(300, 90 + 22 * len(names)),
         barmode="stack",
-        xaxis={"title": "Share of shoppers", "tickformat": ".0%"},
+        xaxis={"title": f"Share of {'buyers' if buyers else 'shoppers'}", "tickformat": ".0%"},
         yaxis=name_axis(list(names)),
     )
 
 
-def sankey(transfer: pd.DataFrame, units: Units) -> go.Figure:
+def sankey(transfer: pd.DataFrame, units: Units, named: Mapping[str, str]) -> go.Figure:
     """The largest dropped products and destinations by name, and the rest together."""
     flows = transfer[transfer["units"] > 0]
     sources = flows.groupby("product")["units"].sum().nlargest(_MOST_DROPPED).index.tolist()
-    named = flows[flows["kind"] == "product"]
-    targets = named.groupby("to")["units"].sum().nlargest(_MOST_DESTINATIONS).index.tolist()
+    kept = flows[flows["kind"] == "product"]
+    targets = kept.groupby("to")["units"].sum().nlargest(_MOST_DESTINATIONS).index.tolist()
     first = len(sources) + 1
     source = flows["product"].map({name: k for k, name in enumerate(sources)}).fillna(len(sources))
     target = (
-        named["to"].map({name: first + k for k, name in enumerate(targets)}).reindex(flows.index)
+        kept["to"].map({name: first + k for k, name in enumerate(targets)}).reindex(flows.index)
     )
     others, leaves = first + len(targets), first + len(targets) + 1
     target = target.astype(float).fillna((flows["kind"] == "leaves") + others)
     links = flows["units"].groupby([source.astype(int), target.astype(int)]).sum()
     ends = links.index.get_level_values(1)
     labels = [
-        *sources,
+        *(named[code] for code in sources),
         "Other dropped products",
-        *targets,
+        *(named[code] for code in targets),
         "Other products in the plan",
         "Leaves the store",
     ]
     diagram = go.Sankey(
         node={
-            "label": [text.chart(label, 40) for label in labels],
+            "label": [text.product(label, 48) for label in labels],
             "color": [GREY] * first + [BLUE] * (len(targets) + 1) + [ORANGE],
             "pad": 14,
             "thickness": 14,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -12,14 +13,16 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import cnl_core as cnl
-from cnl_core.export import plan_tables
+from cnl_core.export import plan_tables, size_advice
 from cnl_core.io import values
+from cnl_core.problem import product_labels
 from cnl_ui import figures, text
-from cnl_ui.state import facts
+from cnl_ui.state import facts, naming
 from cnl_ui.text import Units
 
 _DECISION_COLUMNS = [
     "product",
+    "name",
     "decision",
     "price_today",
     "price",
@@ -34,25 +37,7 @@ def html_report(solution: cnl.Solution, title: str) -> str:
     tables, units = plan_tables(solution), Units.of(solution.problem)
     has_today = facts.has_today(solution.problem)
 
-    def section(
-        heading: str, table: pd.DataFrame | None = None, chart: go.Figure | None = None
-    ) -> dict[str, Any]:
-        table = pd.DataFrame() if table is None else table
-        # Plotly escapes the figure's JSON for use inside a script.
-        drawn = chart and Markup(
-            chart.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
-        )
-        columns = [
-            (name.replace("_", " ").capitalize(), table[name].dtype.kind in "fi")
-            for name in table.columns
-        ]
-        return {
-            "title": heading,
-            "chart": drawn,
-            "columns": columns,
-            "rows": list(zip(*(_cells(table[name], units) for name in table), strict=True)),
-        }
-
+    section = partial(_section, units)
     sections = [
         section(
             "Summary",
@@ -64,10 +49,24 @@ def html_report(solution: cnl.Solution, title: str) -> str:
         sections.append(
             section(
                 "Where dropped products' sales go",
-                chart=figures.sankey(cnl.analysis.demand_transfer(solution), units),
+                chart=figures.sankey(
+                    cnl.analysis.demand_transfer(solution), units, product_labels(solution.problem)
+                ),
             )
         )
-    sections.append(section("Where shoppers go", chart=figures.nest_shares(solution.outcome)))
+    if not facts.limits_the_range(solution.problem):
+        advice = size_advice(solution)
+        if size := advice.suggested:
+            curve = figures.size_curve(advice.curve, size, units)
+            sections.append(
+                section(
+                    advice.sentence(size), advice.dropped(size).filter(["product", "name"]), curve
+                )
+            )
+    who = "buyers" if figures.among_buyers(solution.outcome) else "shoppers"
+    sections.append(section(f"Where {who} go", chart=figures.nest_shares(solution.outcome)))
+    if "Rules" in tables:
+        tables["Rules"] = naming.with_named_rules(tables["Rules"], solution.problem)
     sections += [section(name, tables[name]) for name in ("Rules", "Segments") if name in tables]
     sections.append(
         section(
@@ -81,6 +80,26 @@ def html_report(solution: cnl.Solution, title: str) -> str:
     return template.render(
         title=title, notes=tables["Notes"]["note"], sections=sections, plotly=Markup(get_plotlyjs())
     )
+
+
+def _section(
+    units: Units, heading: str, table: pd.DataFrame | None = None, chart: go.Figure | None = None
+) -> dict[str, Any]:
+    table = pd.DataFrame() if table is None else table
+    # Plotly escapes the figure's JSON for use inside a script.
+    drawn = chart and Markup(
+        chart.to_html(full_html=False, include_plotlyjs=False, config={"displayModeBar": False})
+    )
+    columns = [
+        (name.replace("_", " ").capitalize(), table[name].dtype.kind in "fi")
+        for name in table.columns
+    ]
+    return {
+        "title": heading,
+        "chart": drawn,
+        "columns": columns,
+        "rows": list(zip(*(_cells(table[name], units) for name in table), strict=True)),
+    }
 
 
 def _cells(column: pd.Series, units: Units) -> list[str]:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 import cnl_core as cnl
-from cnl_core.problem import assembly_of, caps_the_range, rules_of
+from cnl_core.problem import assembly_of, cap_on, caps_the_range, rules_of
 
 
 def has_today(problem: cnl.Problem) -> bool:
@@ -31,8 +31,8 @@ def segment_shares(problem: cnl.Problem) -> dict[str, float]:
     return dict(zip(segments.names.names, segments.share.tolist(), strict=True))
 
 
-def typed_setting(problem: cnl.Problem, name: str) -> str:
-    return assembly_of(problem).given_settings.get(name, "")
+def typed_settings(problem: cnl.Problem) -> dict[str, str]:
+    return assembly_of(problem).given_settings
 
 
 def unknown_products(problem: cnl.Problem, products: Iterable[str]) -> list[str]:
@@ -53,3 +53,17 @@ def capped_amounts(problem: cnl.Problem) -> dict[str, str]:
         for rule in rules
         if not rule.counts and caps_the_range(rule, rule.sum_of) and 0 < rule.max < math.inf
     }
+
+
+def from_sales(problem: cnl.Problem) -> bool:
+    """Whether demand comes from units sold, and not from given weights."""
+    return assembly_of(problem).calibrated
+
+
+def allocates_by_sales(problem: cnl.Problem) -> bool:
+    return assembly_of(problem).nesting.sales_share is not None
+
+
+def limits_the_range(problem: cnl.Problem) -> bool:
+    """Whether a rule caps the number of products, or a total such as their width."""
+    return cap_on(problem, "count") < math.inf or bool(capped_amounts(problem))

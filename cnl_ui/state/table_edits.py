@@ -59,3 +59,10 @@ def with_nest_sources(problem: cnl.Problem, **tables: Any) -> cnl.Problem:
         tables["attributes"] = {"attribute": facts.nest_attributes(problem)}
     bare = problem.replace(**tables | {"nests": None, "rules": None})
     return problem.replace(**tables, nests=nests[facts.are_nests(bare, nests["nest"])])
+
+
+def with_memberships(problem: cnl.Problem, memberships: pd.DataFrame) -> cnl.Problem:
+    """A dissimilarity that follows from the share of sales that stays goes on following it."""
+    follows = facts.allocates_by_sales(problem) and problem.settings["retention"] is not None
+    nests = None if follows and "nests" not in problem.tables else problem.nests
+    return problem.replace(memberships=memberships, nests=nests, attributes=None)

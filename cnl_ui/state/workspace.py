@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
+import pandas as pd
+
 import cnl_core as cnl
 from cnl_core.samples import sample_path
 from cnl_core.tables import write_zip
@@ -127,7 +129,8 @@ class Workspace:
             return  # the change stays in this tab, and the page asks what to do with it
         self.unsaved, self._unsaved_files = False, {}
 
-    def solve(self) -> None:
+    def solve(self, start: pd.DataFrame | None = None) -> None:
+        """The search begins from `start`, or else from the last plan."""
         identity, own = self.id, not self.overtaken
         options = {name: self.options[name] for name in ("guarantee", "method", "time_limit")}
 
@@ -135,7 +138,8 @@ class Workspace:
             if own:
                 self.store.add_plan(identity, LATEST, *stored_plan.pack(solution))
 
-        start = None if self.solution is None else self.solution.offered
+        if start is None and self.solution is not None:
+            start = self.solution.offered
         self._failure = None
         self.job = SolveJob(identity, self.problem, options | {"start": start}, keep)
 

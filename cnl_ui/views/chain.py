@@ -9,11 +9,11 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.chain import read_stores
-from cnl_core.problem import proof_in_words
+from cnl_core.problem import product_labels, proof_in_words
 from cnl_core.solver import OPTIMAL_GAP
 from cnl_ui import components as ui
 from cnl_ui import figures
-from cnl_ui.state import Workspace
+from cnl_ui.state import Workspace, naming
 from cnl_ui.text import Units
 
 Files = tuple[bytes, bytes | None]  # sales by store, and each store's limits
@@ -96,13 +96,16 @@ def comparison(problem: cnl.Problem, chain: cnl.ChainPlan) -> None:
 
 
 def stores(problem: cnl.Problem, chain: cnl.ChainPlan) -> None:
-    labels = {
+    headings = {
         "cluster": "Group",
         "value": "This plan",
         "one_range_value": "One range for all",
         "own_range_value": "On its own",
     }
-    ui.table(chain.stores.drop(columns="upper_bound"), _units(problem), labels)
-    ui.download_table("Every store's range", chain.ranges, "store_ranges.csv")
-    ui.notices(chain.core, "The core range")
+    ui.table(chain.stores.drop(columns="upper_bound"), _units(problem), headings)
+    ui.download_table(
+        "Every store's range", naming.with_names(chain.ranges, problem), "store_ranges.csv"
+    )
+    labels = product_labels(problem)
+    ui.notices(tuple(labels[code] for code in chain.core), "The core range")
     ui.notices(chain.notices)

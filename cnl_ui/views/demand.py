@@ -4,29 +4,24 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.problem import leaving_share, mean_dissimilarity
-from cnl_core.tables import DEFAULT_ELASTICITY, has_values, numbers_or
+from cnl_core.tables import DEFAULT_ELASTICITY, SPEND, UNITS, has_values
 from cnl_ui import components as ui
 from cnl_ui import text
-from cnl_ui.state import Workspace, facts, table_edits
+from cnl_ui.state import Workspace, facts, naming, table_edits
 from cnl_ui.text import Units
 
-_NOT_ATTRIBUTES = {
-    "product",
-    "units",
-    "weight",
-    "current",
-    "like",
-    "like_multiplier",
-    "elasticity",
-    "price_change",
-    "estimate",
+_KEPT = {SPEND: "Value of goods", UNITS: "Number of items"}
+_KEPT_MEANS = {
+    SPEND: "They keep their spend, so dropping a cheap product does not make anyone spend more. "
+    "This is the cautious choice.",
+    UNITS: "They take one item for one, whatever it costs. This is the hopeful choice: the plan "
+    "will drop cheap products to make shoppers trade up.",
 }
+_NOT_SIZES = {"price", "cost", "units", "width"}
 _LADDERS = {
     "": "Keep today's prices",
     "±5%": "±5%",
@@ -36,124 +31,101 @@ _LADDERS = {
 }
 
 
-def attributes(workspace: Workspace) -> None:
-    problem, products = workspace.problem, workspace.problem.products
-    if "memberships" in problem.tables:
-        st.write("The nests come from the memberships table, on the Nests page.")
-        st.button(
-            "Make nests from attribute columns instead",
-            on_click=ui.guarded(
-                lambda: workspace.change(problem.replace(memberships=None, nests=None))
-            ),
-        )
-        return
-    used = facts.nest_attributes(problem)
-    table = problem.tables.get("attributes", pd.DataFrame({"attribute": used}))
-    table = table.assign(
-        importance=numbers_or(table, "importance", 1), bands=numbers_or(table, "bands", np.nan)
-    )
-    rows = dict(zip(used, table[table["importance"] > 0].to_dict("records"), strict=True))
-
-    def apply(new: dict[str, dict[str, Any]]) -> None:
-        if not new:
-            raise cnl.InputError("Keep at least one column. To ignore nests, set switching to 0%.")
-        workspace.change(
-            table_edits.with_nest_sources(workspace.problem, attributes=list(new.values()))
-        )
-
-    def fresh(name: str) -> dict[str, Any]:
-        banded = products[name].dtype.kind == "f" and products[name].nunique() > 6
-        return {
-            "attribute": name,
-            "importance": float(table["importance"].mean()) if used else 1.0,
-            "bands": 3 if banded else np.nan,
-        }
-
-    choices = [name for name in products if name not in _NOT_ATTRIBUTES or name in used]
-    ui.bound(
-        st.multiselect,
-        "Shoppers switch between products with the same",
-        used,
-        lambda names: apply({name: rows.get(name) or fresh(name) for name in names}),
-        options=choices,
-    )
-    total = sum(row["importance"] for row in rows.values())
-    with st.container(horizontal=True):
-        for name, row in rows.items():
-
-            def edit(field: str, name: str = name) -> Any:
-                return lambda value: apply(rows | {name: rows[name] | {field: value}})
-
-            with st.container(width=200):
-                label = text.markdown(name)
-                ui.bound(
-                    st.number_input,
-                    f"Importance of {label} ({row['importance'] / total:.0%})",
-                    float(row["importance"]),
-                    edit("importance"),
-                    key=f"importance {name}",
-                    min_value=min(0.01, row["importance"]),
-                    step=1.0,
-                    format="%g",
-                )
-                if row["bands"] > 0:
-                    ui.bound(
-                        st.number_input,
-                        f"Tiers of {label}",
-                        int(row["bands"]),
-                        edit("bands"),
-                        min_value=2,
-                        max_value=50,
-                    )
+def _assume(workspace: Workspace, **change: Any) -> None:
+    workspace.change(cnl.analysis.what_if(workspace.problem, **change))
 
 
-def assumptions(workspace: Workspace) -> None:
+def retention(workspace: Workspace) -> None:
     problem = workspace.problem
+    stays = ui.stays(workspace, problem)
 
-    def assume(**change: Any) -> None:
-        workspace.change(cnl.analysis.what_if(workspace.problem, **change))
+    def ask(percent: int) -> None:
+        _assume(workspace, retention=min(max(percent, 1), 99) / 100)
+        if abs((reached := ui.stays(workspace, workspace.problem)) - percent) > 1:
+            ui.say(
+                f"With these products and groups, the nearest to {percent}% is {reached}%.", "info"
+            )
 
+    least, most = ui.stays_range(problem, stays)
     left, right = st.columns(2, gap="large")
     ui.bound(
-        left.slider,
-        "Of 100 shoppers who look at this category, how many buy nothing?",
-        min(max(round(100 * leaving_share(problem)), 1), 99),
-        lambda percent: assume(no_purchase_share=percent / 100),
-        min_value=1,
-        max_value=99,
-        help="The no-purchase share. The higher it is, the more of a dropped product's sales leave "
-        "the store.",
-    )
-    ui.bound(
-        left.slider,
-        "How readily do shoppers switch to a similar product?",
-        min(max(round(100 * (1 - mean_dissimilarity(problem))), 0), 90),
-        lambda percent: assume(dissimilarity=round(1 - percent / 100, 2)),
-        min_value=0,
-        max_value=90,
-        format="%d%%",
-        help="At 0%, a similar product is no likelier than any other. This is 1 − σ, averaged over "
-        "the nests.",
+        left.slider, "Sales that stay", stays, ask, min_value=least, max_value=most, format="%d%%"
     )
     right.info(
-        f"Drop a typical product and **{cnl.analysis.retention(problem):.0%}** of its sales stay.",
+        f"Drop a typical product, and **{stays}%** of its sales move to the products that you "
+        f"keep. The other {100 - stays}% are lost.",
         icon=":material/swap_horiz:",
     )
+    right.caption(
+        "Set it to what you saw after your last delisting. Today's sales are reproduced at any "
+        "setting."
+        if facts.has_today(problem)
+        else "No range is marked as today's, so this is with every product on offer, and the "
+        "preference weights are held."
+    )
+
+
+def keeps(workspace: Workspace) -> None:
+    problem = workspace.problem
     if not facts.has_today(problem):
-        right.caption(
-            "No range is marked as today's, so this is with every product on offer, and the "
-            "preference weights are held."
-        )
-    else:
-        right.caption(
-            "Move the sliders until that matches what you have seen after a delisting. Today's "
-            "sales are reproduced at any setting."
-        )
+        return
+    products, kept = problem.products, problem.settings["switching_keeps"]
+    sizes = [
+        name
+        for name in ui.amount_columns(problem)
+        if name not in _NOT_SIZES and (products[name] > 0).all() and products[name].nunique() > 1
+    ]
+    ui.bound(
+        st.radio,
+        "A shopper who switches buys the same",
+        kept,
+        ui.setting(workspace, "switching_keeps"),
+        options=list(dict.fromkeys([*_KEPT, *sizes, kept])),
+        format_func=lambda name: _KEPT.get(name) or f"Amount of {text.markdown(name)}",
+        horizontal=True,
+    )
+    st.caption(_KEPT_MEANS.get(kept, "One large pack can take the place of several small ones."))
+
+
+def parameters(workspace: Workspace) -> None:
+    problem = workspace.problem
+    left, middle, right = st.columns(3, gap="large")
+    ui.bound(
+        left.slider,
+        "Shoppers who buy nothing",
+        min(max(round(100 * leaving_share(problem)), 1), 99),
+        lambda percent: _assume(workspace, no_purchase_share=percent / 100),
+        min_value=1,
+        max_value=99,
+        format="%d%%",
+        help="The no-purchase share. The higher it is, the less of a dropped product's sales goes "
+        "to products unlike it.",
+    )
+    sigma = max(round(mean_dissimilarity(problem), 2), 0.01)
+    ui.bound(
+        middle.slider,
+        "Dissimilarity σ",
+        sigma,
+        lambda value: _assume(workspace, dissimilarity=value),
+        min_value=min(0.1, sigma),
+        max_value=max(1.0, sigma),
+        step=0.01,
+        help="The nests' average. At 1, a similar product is no likelier than any other.",
+    )
+    ui.bound(
+        right.selectbox,
+        "Convention",
+        problem.settings["convention"],
+        ui.setting(workspace, "convention"),
+        options=["power", "linear"],
+        help="In a nest, a product weighs (α·v)^(1/σ) under power, and α·v under linear, the "
+        "paper's.",
+    )
 
 
 def prices(workspace: Workspace) -> None:
     problem = workspace.problem
-    settings, ladder = problem.settings, facts.typed_setting(problem, "price_ladder")
+    settings, ladder = problem.settings, facts.typed_settings(problem).get("price_ladder", "")
     steps, ending, elasticity = st.columns(3)
     ui.bound(
         steps.selectbox,
@@ -203,8 +175,8 @@ def table_editor(workspace: Workspace, name: str) -> None:
     )
 
 
-def conventions(workspace: Workspace) -> None:
-    currency, period, convention = st.columns(3)
+def labels(workspace: Workspace) -> None:
+    currency, period, _ = st.columns(3)
     settings = workspace.problem.settings
     ui.bound(
         currency.text_input,
@@ -214,19 +186,10 @@ def conventions(workspace: Workspace) -> None:
     )
     ui.bound(
         period.text_input,
-        "The units were sold in one",
+        "Units sold are per",
         settings["period"],
         ui.setting(workspace, "period"),
-        help="Such as week or season.",
-    )
-    ui.bound(
-        convention.selectbox,
-        "Model convention (analysts)",
-        settings["convention"],
-        ui.setting(workspace, "convention"),
-        options=["power", "linear"],
-        help="In a nest, a product weighs (α·v)^(1/σ) under power, and α·v under linear, the "
-        "paper's.",
+        help="Such as week, season or 26 weeks.",
     )
 
 
@@ -234,7 +197,11 @@ def weights(problem: cnl.Problem) -> None:
     table = problem.weights.drop(
         columns="segment" if len(facts.segment_shares(problem)) == 1 else []
     )
-    ui.table(table, Units.of(problem), {"weight": "Preference weight", "basis": "Comes from"})
+    ui.table(
+        naming.with_names(table, problem),
+        Units.of(problem),
+        {"weight": "Preference weight", "basis": "Comes from"},
+    )
     st.caption(
         "A new product borrows its demand from the one named in its like column, times its "
         "like_multiplier, or else from its attributes."

@@ -12,6 +12,7 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.estimation import MODELS, default_features
 from cnl_core.io import write_csv
+from cnl_core.problem import product_labels
 from cnl_core.sales import market_keys, numbered_rows
 from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE
 from cnl_ui import components as ui
@@ -162,8 +163,10 @@ def choose_model(comparison: cnl.Comparison) -> str:
     )
 
 
-def predictions(comparison: cnl.Comparison, model: str) -> None:
-    ui.chart(figures.predicted_against_actual(comparison.predictions, model))
+def predictions(problem: cnl.Problem, comparison: cnl.Comparison, model: str) -> None:
+    ui.chart(
+        figures.predicted_against_actual(comparison.predictions, model, product_labels(problem))
+    )
 
 
 def _fit(workspace: Workspace, fitting: Fitting, model: str) -> cnl.Fit:
@@ -194,6 +197,9 @@ def estimates(
     parameters = fit.parameters.sort_values(
         "kind", key=lambda kinds: kinds == "constant", kind="stable"
     )
+    labels = product_labels(workspace.problem)
+    named = parameters["name"].map(lambda name: labels.get(name, name))
+    parameters["name"] = named.where(parameters["kind"] == "constant", parameters["name"])
     ui.table(
         parameters.drop(columns=[] if "segment" in numbered_rows(fitting.history) else "segment"),
         labels={"std_error": "Standard error"},

@@ -6,15 +6,23 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.problem import with_nests
+from cnl_core.catalogue import ANY_PRODUCT
+from cnl_core.problem import product_labels, with_nests
 from cnl_ui import components as ui
 from cnl_ui import figures
-from cnl_ui.state import Workspace
+from cnl_ui.state import Workspace, facts, naming, table_edits
 
 
 def _drawn(problem: cnl.Problem, focus: str | None) -> pd.DataFrame:
     """The memberships of the products in focus, or of as many as can be drawn."""
     memberships = problem.memberships
+    if "sales_share" in memberships:
+        memberships["allocation"] = memberships["sales_share"]
+        # Every product is in this nest, so its lines would hide the others.
+        alone = ~memberships["product"].duplicated(keep=False)
+        memberships = memberships[
+            (memberships["nest"] != ANY_PRODUCT) | alone | (focus == ANY_PRODUCT)
+        ]
     if focus is not None:
         memberships = memberships[
             memberships["product"].isin(memberships["product"][memberships["nest"] == focus])
@@ -47,7 +55,7 @@ def graph(workspace: Workspace) -> None:
         ui.chart(
             workspace.remember(
                 ("graph", problem, solution, focus),
-                lambda: figures.membership_graph(memberships, offered),
+                lambda: figures.membership_graph(memberships, offered, product_labels(problem)),
             )
         )
         if solution is None or workspace.stale:
@@ -80,23 +88,29 @@ def dissimilarities(workspace: Workspace) -> None:
 
 def allocations(workspace: Workspace) -> None:
     problem = workspace.problem
-    st.subheader("Allocation", anchor=False)
-    st.caption(
-        "How much of a product belongs to each nest. Its allocations are scaled to sum to 1."
-    )
+    if facts.allocates_by_sales(problem):
+        column, heading = "sales_share", "Share of its sales"
+        st.subheader("Share of sales", anchor=False)
+        st.caption("How much of a product's sales comes through each nest. They are scaled to 1.")
+    else:
+        column, heading = "allocation", "Allocation α"
+        st.subheader("Allocation", anchor=False)
+        st.caption(
+            "How much of a product belongs to each nest. Its allocations are scaled to sum to 1."
+        )
     ui.edit_table(
         "memberships",
-        lambda: problem.memberships,
+        lambda: naming.with_names(problem.memberships[["product", "nest", column]], problem),
         lambda: workspace.problem,
         lambda edited: workspace.change(
-            workspace.problem.replace(
-                memberships=edited, nests=workspace.problem.nests, attributes=None
-            )
+            table_edits.with_memberships(workspace.problem, edited[["product", "nest", column]])
         ),
         num_rows="dynamic",
+        disabled=["name"],
         column_config={
-            "product": "Product",
+            "product": "Code" if naming.product_names(problem) else "Product",
+            "name": "Product",
             "nest": "Nest",
-            "allocation": st.column_config.NumberColumn("Allocation α", format="%.3f"),
+            column: st.column_config.NumberColumn(heading, format="%.3f"),
         },
     )

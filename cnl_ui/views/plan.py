@@ -6,12 +6,12 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.export import plan_csv, plan_workbook
-from cnl_core.problem import locks
+from cnl_core.export import differences, plan_csv, plan_workbook
+from cnl_core.problem import locks, product_labels
 from cnl_ui import components as ui
 from cnl_ui import figures, text
 from cnl_ui.report import html_report
-from cnl_ui.state import Workspace, facts
+from cnl_ui.state import Workspace, facts, naming
 from cnl_ui.text import Units
 
 _ORDER = ["add", "drop", "reprice", "keep", "carry", "leave out"]
@@ -52,6 +52,7 @@ def products(workspace: Workspace, solution: cnl.Solution) -> None:
     table = decision_table(workspace, solution)
     columns = [
         "product",
+        "name",
         "decision",
         "price",
         "units_today",
@@ -60,18 +61,20 @@ def products(workspace: Workspace, solution: cnl.Solution) -> None:
         "reason",
     ]
     if (table["decision"] == "reprice").any():
-        columns.insert(2, "price_today")
+        columns.insert(3, "price_today")
     shown = table.filter(columns)
     shown["decision"] = shown["decision"] + table["estimate"].map({True: " (est.)", False: ""})
+
+    before = shown.columns.get_loc("decision") + 1
 
     def frame() -> pd.DataFrame:
         locked = shown["product"].map(locks(workspace.problem))
         return pd.concat(
             [
-                shown.iloc[:, :2],
+                shown.iloc[:, :before],
                 locked.eq(True).rename("lock_in"),
                 locked.eq(False).rename("lock_out"),
-                shown.iloc[:, 2:],
+                shown.iloc[:, before:],
             ],
             axis=1,
         )
@@ -79,7 +82,8 @@ def products(workspace: Workspace, solution: cnl.Solution) -> None:
     def apply(edited: pd.DataFrame) -> None:
         if (both := edited["lock_in"] & edited["lock_out"]).any():
             raise cnl.InputError(
-                f'"{edited["product"][both].iloc[0]}" is locked both in and out. Clear one.'
+                f'"{product_labels(solution.problem)[edited["product"][both].iloc[0]]}" is locked '
+                "both in and out. Clear one."
             )
         chosen = (edited["product"][edited[column]] for column in ("lock_in", "lock_out"))
         workspace.change(cnl.analysis.lock(workspace.problem, *chosen))
@@ -132,8 +136,9 @@ def headline(solution: cnl.Solution) -> None:
 
 def charts(solution: cnl.Solution) -> None:
     outcome, today, units = solution.outcome, _today(solution.problem), Units.of(solution.problem)
-    if today is not None:
-        left, right = st.columns(2, gap="large")
+    right = st.container()
+    if today is not None and len(differences(today, outcome)):
+        left, right = right.columns(2, gap="large")
         with left:
             st.subheader("From today to the plan", anchor=False)
             ui.chart(figures.waterfall(cnl.analysis.waterfall(solution), units))
@@ -141,8 +146,9 @@ def charts(solution: cnl.Solution) -> None:
                 st.caption(
                     "Today's range does not meet your rules, so the plan has less to work with."
                 )
-    with st.container() if today is None else right:
-        st.subheader("Where shoppers go", anchor=False)
+    with right:
+        who = "buyers" if figures.among_buyers(outcome) else "shoppers"
+        st.subheader(f"Where {who} go", anchor=False)
         ui.chart(figures.nest_shares(outcome))
 
 
@@ -156,7 +162,7 @@ def rules(solution: cnl.Solution) -> None:
     outcome = solution.outcome
     if len(outcome.rules):
         st.subheader("Rules", anchor=False)
-        ui.table(outcome.rules)
+        ui.table(naming.with_named_rules(outcome.rules, solution.problem))
 
 
 def segments(solution: cnl.Solution) -> None:

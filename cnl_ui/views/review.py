@@ -6,9 +6,10 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.problem import product_labels
 from cnl_ui import components as ui
 from cnl_ui import figures, text
-from cnl_ui.state import Workspace, facts
+from cnl_ui.state import Workspace, facts, naming
 from cnl_ui.text import Units
 
 
@@ -26,10 +27,12 @@ def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
     if flows.empty:
         st.info("The plan drops nothing that sells today, so no sales move.")
         return
+    labels = product_labels(problem)
     dropped = st.selectbox(
         "Dropped product",
         flows["product"].unique(),
         None,
+        labels.__getitem__,
         placeholder="All dropped products",
         width=420,
     )
@@ -42,9 +45,12 @@ def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
             "store."
         )
     )
-    ui.chart(figures.sankey(shown, units))
+    ui.chart(figures.sankey(shown, units, labels))
+    goes_to = shown["to"].map(labels).where(shown["kind"] == "product", shown["to"])
     ui.table(
-        shown.drop(columns="kind"),
+        shown.assign(product=shown["product"].map(labels), to=goes_to)[
+            ["product", "to", "share", "units"]
+        ],
         labels={"product": "Dropped product", "to": "Its sales go to"},
     )
     ui.download_table("Demand transfer", flows.drop(columns="kind"), "demand_transfer.csv")
@@ -87,9 +93,8 @@ def _pick_range(workspace: Workspace, solution: cnl.Solution, chosen: dict[str, 
     def frame() -> pd.DataFrame:
         products = problem.products[["product", "price"]]
         price = products["product"].map(chosen)
-        return products.assign(price=price.fillna(products["price"]), carry=price.notna())[
-            ["carry", "product", "price"]
-        ]
+        table = products.assign(price=price.fillna(products["price"]), carry=price.notna())
+        return naming.with_names(table[["carry", "product", "price"]], problem)
 
     def apply(edited: pd.DataFrame) -> None:
         offered = cnl.evaluate(problem, edited[edited["carry"]]).offered
@@ -104,7 +109,7 @@ def _pick_range(workspace: Workspace, solution: cnl.Solution, chosen: dict[str, 
         frame,
         lambda: (solution, str(workspace.options.get("by_hand"))),
         apply,
-        disabled=fixed,
+        disabled=[*fixed, "name"],
         column_config=config,
         height=480,
     )
@@ -123,4 +128,5 @@ def _score(solution: cnl.Solution, own: cnl.Outcome) -> None:
         st.success("Your range meets every rule.")
     else:
         st.warning("Your range breaks these rules:")
-        ui.table(own.rules[~own.rules["met"]].drop(columns="met"))
+        broken = own.rules[~own.rules["met"]].drop(columns="met")
+        ui.table(naming.with_named_rules(broken, own.problem))

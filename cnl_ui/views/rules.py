@@ -8,11 +8,11 @@ import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.problem import find_conflict, rules_of
+from cnl_core.problem import find_conflict, product_labels, rules_of
 from cnl_core.rules import KINDS
 from cnl_ui import components as ui
 from cnl_ui import text
-from cnl_ui.state import Workspace, table_edits
+from cnl_ui.state import Workspace, naming, table_edits
 from cnl_ui.text import Units
 
 
@@ -39,20 +39,19 @@ def rules(workspace: Workspace) -> None:
 
 
 def sentences(problem: cnl.Problem) -> None:
-    rules = rules_of(problem)
+    rules, labels = rules_of(problem), product_labels(problem)
     if not rules:
         st.info(
             "No rules yet, so the plan may carry anything. Most reviews start with a limit on "
             "range size or shelf space."
         )
-    else:
-        st.caption("To delete a rule, tick its row and press Delete.")
-        st.markdown(
-            "\n".join(
-                f"- {text.markdown(f'{rule.rule}: ' * bool(rule.rule) + rule.sentence())}"
-                for rule in rules[:30]
-            )
-        )
+        return
+    st.caption("To delete a rule, tick its row and press Delete.")
+    lines = (
+        f"{rule.rule}: " * bool(rule.rule) + naming.rule_sentence(rule, labels)
+        for rule in rules[:30]
+    )
+    st.markdown("\n".join(f"- {text.markdown(line)}" for line in lines))
 
 
 def conflict(workspace: Workspace) -> bool:
@@ -81,7 +80,7 @@ def costs(workspace: Workspace) -> None:
     elif costs is not None:
         units = Units.of(problem)
         ui.table(
-            costs,
+            naming.with_named_rules(costs, problem),
             units,
             {
                 "change": "Loosened to",

@@ -6,6 +6,7 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import side_by_side
+from cnl_core.problem import product_labels
 from cnl_ui import components as ui
 from cnl_ui import figures
 from cnl_ui.state import Workspace
@@ -42,8 +43,13 @@ def compare(scenarios: dict[str, cnl.Solution]) -> None:
     if len(differing := side_by_side(chosen)):
         st.subheader("Products that differ", anchor=False)
         st.caption("Each product's price in each scenario. A blank means that it is not carried.")
+        labels = {
+            code: label
+            for plan in chosen.values()
+            for code, label in product_labels(plan.problem).items()
+        }
         st.dataframe(
-            differing,
+            differing.rename(index=labels),
             placeholder="",
             column_config={name: st.column_config.NumberColumn(format="%.2f") for name in names},
         )

@@ -5,45 +5,65 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import differences
-from cnl_core.problem import default_bands
+from cnl_core.problem import default_bands, leaving_share, mean_dissimilarity
 from cnl_ui import components as ui
-from cnl_ui.state import Workspace
+from cnl_ui.state import Workspace, facts, naming
 from cnl_ui.text import Units
 
+_POINTS_EACH_WAY = 15
 
-def bands(problem: cnl.Problem) -> dict[str, Any]:
+
+def bands(workspace: Workspace, problem: cnl.Problem) -> dict[str, Any]:
+    """The arguments for `stress_test`."""
     usual = default_bands(problem)
     first, second, third = st.columns(3, gap="large")
-    bands: dict[str, Any] = {
-        "dissimilarity": first.slider(
-            "Dissimilarity within a nest could be",
-            0.1,
-            max(1.0, usual["dissimilarity"][1]),
-            usual["dissimilarity"],
-            0.01,
-        ),
+    leaving = usual["no_purchase_share"]
+    if facts.allocates_by_sales(problem):
+        # Here the dissimilarity decides how much stays, and the other parameter hardly matters.
+        with first:
+            sigma = _sigma_for_what_stays(workspace, problem)
+        leaving = (min(max(round(leaving_share(problem), 2), 0.01), 0.99),) * 2
+        second = second.expander("For analysts")
+    else:
+        most = max(1.0, usual["dissimilarity"][1])
+        sigma = first.slider(
+            "Dissimilarity within a nest could be", 0.1, most, usual["dissimilarity"], 0.01
+        )
+    chosen = {
+        "dissimilarity": sigma,
         "no_purchase_share": second.slider(
-            "Shoppers who buy nothing could be",
-            0.01,
-            0.99,
-            usual["no_purchase_share"],
-            0.01,
-            "percent",
+            "Shoppers who buy nothing could be", 0.01, 0.99, leaving, 0.01, "percent"
         ),
     }
     if "elasticity_factor" in usual:
-        bands["elasticity_factor"] = third.slider(
+        chosen["elasticity_factor"] = third.slider(
             "Price elasticity could be this many times yours",
             0.25,
             2.0,
             usual["elasticity_factor"],
             0.05,
         )
-    return bands
+    return chosen
+
+
+def _sigma_for_what_stays(workspace: Workspace, problem: cnl.Problem) -> tuple[float, float]:
+    now = ui.stays(workspace, problem)
+    least, most = ui.stays_range(problem, now)
+    usual = max(now - _POINTS_EACH_WAY, least), min(now + _POINTS_EACH_WAY, most)
+    low, high = st.slider(
+        "Sales that stay when a product is dropped could be", least, most, usual, format="%d%%"
+    )
+
+    def sigma(percent: int) -> float:
+        wanted = min(max(percent, 1), 99) / 100
+        return mean_dissimilarity(cnl.analysis.what_if(problem, retention=wanted))
+
+    return workspace.remember(("sigma", problem, low, high), lambda: (sigma(high), sigma(low)))
 
 
 def run(
@@ -75,13 +95,24 @@ def headline(test: cnl.analysis.StressTest) -> None:
     third.metric("Products that stay in every time", f"{len(test.always_in):,}", border=True)
 
 
-def cases(test: cnl.analysis.StressTest) -> None:
+def cases(workspace: Workspace, problem: cnl.Problem, test: cnl.analysis.StressTest) -> None:
+    def stays(case: dict[str, Any]) -> float:
+        return cnl.analysis.retention(cnl.analysis.what_if(problem, **case))
+
+    def build() -> pd.DataFrame:
+        assumed = [name for name in test.cases if "regret" not in name]
+        table = test.cases[~test.cases[assumed].round(3).duplicated()]
+        shoppers = table[["dissimilarity", "no_purchase_share"]].to_dict("records")
+        table.insert(0, "stays", [stays(case) for case in shoppers])
+        return table.sort_values("stays")
+
     labels = {
+        "stays": "Sales that stay",
         "no_purchase_share": "Buy nothing",
         "regret": "The plan's regret",
         "safest_regret": "Safest plan's regret",
     }
-    ui.table(test.cases, labels=labels)
+    ui.table(workspace.remember(("cases", test), build), labels=labels)
 
 
 def products(test: cnl.analysis.StressTest) -> None:
@@ -97,5 +128,9 @@ def safest(solution: cnl.Solution, test: cnl.analysis.StressTest) -> None:
     if moves.empty:
         st.success("Your plan is already the safest of those found.")
     else:
-        ui.table(moves, Units.of(solution.problem), {"price_today": "Price in your plan"})
+        ui.table(
+            naming.with_names(moves, solution.problem),
+            Units.of(solution.problem),
+            {"price_today": "Price in your plan"},
+        )
         ui.download_table("Safest plan", test.safest.offered, "safest_plan.csv")

@@ -11,15 +11,15 @@ from cnl_core.export import differences
 from cnl_core.problem import proof_in_words
 from cnl_ui import components as ui
 from cnl_ui import text
-from cnl_ui.state import Workspace, facts
+from cnl_ui.state import Workspace, facts, naming
 from cnl_ui.text import Units
 
 _SECONDS = 4
 
 
-def sliders(problem: cnl.Problem) -> dict[str, Any]:
+def sliders(workspace: Workspace) -> dict[str, Any]:
     """The arguments for `what_if`."""
-    sliders = ui.Sliders(problem)
+    sliders = ui.Sliders(workspace)
     for column, group in zip(
         st.columns(3, border=True), (sliders.space, sliders.money, sliders.shoppers), strict=True
     ):
@@ -71,10 +71,15 @@ def footnotes(base: cnl.Solution, solution: cnl.Solution) -> None:
 def moves(base: cnl.Solution, solution: cnl.Solution) -> None:
     moves = differences(base, solution)
     if moves.empty:
-        st.info("The base plan's range is still the one to carry.")
+        hint = (
+            ""
+            if facts.limits_the_range(solution.problem)
+            else (" How much stays matters once products must go, so try a smaller range size.")
+        )
+        st.info(f"The base plan's range is still the one to carry.{hint}")
     else:
         ui.table(
-            moves,
+            naming.with_names(moves, solution.problem),
             Units.of(solution.problem),
             {"price_today": "Price in the base plan"},
             height=min(38 + 35 * len(moves), 320),

@@ -1,15 +1,12 @@
 """Every page runs on every kind of problem."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import cnl_core as cnl
-from cnl_core.problem.definition import assembly_of
 from cnl_core.rules.kinds import KINDS
-from cnl_core.samples import SAMPLES, project_root, sample_path
+from cnl_core.samples import SAMPLES, sample_path
 from cnl_ui.shell import PAGES
-from cnl_ui.state.store import Store, default_path
-from cnl_ui.state.workspace import Workspace
+from tests.ui.driving import find, healthy, press
 
 ODD = {
     "one product": lambda: cnl.Problem({"product": ["A"], "price": 5, "weight": 1}),
@@ -23,47 +20,17 @@ ODD = {
 }
 
 
-@pytest.fixture
-def open_app(tmp_path, monkeypatch):
-    monkeypatch.setenv("CNL_DATA_DIR", str(tmp_path))
-
-    def open_with(problem):
-        workspace = Workspace.new(Store(default_path()))
-        workspace.start_over(problem, "test", None)
-        workspace.change(guarantee=0.99)
-        workspace.solve()
-        workspace.collect(wait=60)
-        app = AppTest.from_file(str(project_root() / "app.py"), default_timeout=60)
-        app.session_state["workspace"] = workspace
-        return app.run(), workspace
-
-    return open_with
-
-
-def healthy(app):
-    assert not app.exception
-    assert not [error.value for error in app.error]
-    return app
-
-
-def press(app, label):
-    return healthy(
-        next(button for button in app.button if button.label.startswith(label)).click().run()
-    )
-
-
-def find(widgets, label):
-    return next(widget for widget in widgets if widget.label.startswith(label))
-
-
-@pytest.mark.parametrize("name", [*SAMPLES, *ODD])
-def test_every_page(open_app, name):
-    app, _ = open_app(ODD[name]() if name in ODD else cnl.load(sample_path(name)))
+@pytest.mark.parametrize("name", [*SAMPLES, *ODD, "teas"])
+def test_every_page(open_app, teas, name):
+    made = ODD | {"teas": lambda: teas}
+    app, _ = open_app(made[name]() if name in made else cnl.load(sample_path(name)))
     for page, (title, _) in (entry for group in PAGES.values() for entry in group.items()):
         assert healthy(app.switch_page(f"pages/{page}.py").run()).title[0].value == title
     app.session_state["method tab"] = "The approximation, nest by nest"
     app.switch_page("pages/method.py").run()
     assert any("fewest pieces" in words.value for words in healthy(app).markdown)
+    app.session_state["analysts"] = True
+    assert healthy(app.switch_page("pages/demand.py").run()).dataframe
     app.switch_page("pages/review.py")
     for tab in ("Against simple practice", "Build a range by hand"):
         app.session_state["review tab"] = tab
@@ -76,15 +43,6 @@ def test_guarantee_and_epsilon_are_one_control(open_app, fashion):
     assert find(app.number_input, "Guarantee").value == pytest.approx(100 * 0.95 / 1.05)
     find(app.number_input, "Guarantee").set_value(100).run()
     assert find(app.number_input, "Accuracy").value == 0
-
-
-def test_assumptions_change_what_they_imply_and_mark_the_plan_stale(open_app, fashion):
-    app, workspace = open_app(fashion)
-    before = app.switch_page("pages/demand.py").run().info[0].value
-    assert healthy(find(app.slider, "How readily").set_value(80).run()).info[0].value != before
-    healthy(app.multiselect[0].unselect("colour").select("price").run())
-    assert assembly_of(workspace.problem).nesting.attributes == ("gender", "fabric", "price")
-    assert "stale" in app.switch_page("pages/plan.py").run().warning[0].value
 
 
 def test_a_refused_change_changes_nothing(open_app):
@@ -103,14 +61,15 @@ def test_every_what_if_slider(open_app):
         ("Dissimilarity", 0.9),
         ("Shoppers who", 60),
         ("Share of", 20),
+        ("Sales that stay", 30),
     ):
         shown.append(healthy(find(app.slider, label).set_value(value).run()).metric[1].value)
     assert len(set(shown)) == len(shown)
-    app.text_input[0].set_value("All six")
+    app.text_input[0].set_value("All seven")
     press(app, "Save as a scenario")
-    assert len(workspace.scenarios()["All six"].offered) <= 9
+    assert len(workspace.scenarios()["All seven"].offered) <= 9
     press(app.switch_page("pages/scenarios.py").run(), "Open its inputs")
-    assert workspace.problem == workspace.scenarios()["All six"].problem
+    assert workspace.problem == workspace.scenarios()["All seven"].problem
 
 
 def test_every_kind_of_rule_can_be_added(open_app, sheet):
