@@ -38,6 +38,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def currency_sign(currency: str) -> str:
+    """What goes before a sum: a symbol, or a code and a space."""
+    return currency + (" " if currency[-1:].isalpha() else "")
+
+
 def percent_change(new: float, old: float) -> str:
     return f"{(new - old) / abs(old):+.1%}" if old else ""
 
@@ -55,8 +60,12 @@ class Units:
     def of(cls, problem: cnl.Problem) -> Units:
         settings = problem.settings
         per = f"per {settings['period']}" if settings["shoppers"] else "per shopper"
-        symbol = settings["currency"] + (" " if settings["currency"][-1:].isalpha() else "")
-        return cls(symbol, settings["objective"], per, settings["shoppers"] or 1.0)
+        return cls(
+            currency_sign(settings["currency"]),
+            settings["objective"],
+            per,
+            settings["shoppers"] or 1.0,
+        )
 
     def symbol(self, measure: str) -> str:
         return (

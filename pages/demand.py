@@ -11,13 +11,20 @@ workspace = shell.page(
 )
 ui.offer_starting_assumptions(workspace)
 st.subheader("When you drop a product, how much of its sales stays?", anchor=False)
-view.retention(workspace)
-view.keeps(workspace)
+left, right = st.columns(2, gap="large")
+with left:
+    view.retention(workspace)
+    view.keeps(workspace)
+with right:
+    view.what_it_means(workspace)
 st.subheader("What makes products similar", anchor=False)
 ui.similarity(workspace)
 st.subheader("Prices that the plan may choose", anchor=False)
 view.prices(workspace)
 view.labels(workspace)
+
+if st.button("Next: set your rules", type="primary", icon=":material/arrow_forward:"):
+    st.switch_page("pages/rules.py")
 
 analysts = st.expander("For analysts: the model's parameters", key="analysts", on_change="rerun")
 if analysts.open:

@@ -24,7 +24,8 @@ with st.container():
 ui.proof(solution)
 view.charts(solution)
 st.subheader("Product by product", anchor=False)
-view.products(workspace, solution)
+with st.container(key="decisions"):
+    view.products(workspace, solution)
 view.solve_again(workspace)
 with st.container():
     if limited:

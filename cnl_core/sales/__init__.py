@@ -12,7 +12,7 @@ from cnl_core.sales.history import (
 from cnl_core.sales.markets import make_history, make_purchases, make_store_sales
 from cnl_core.sales.reading import Cut, Group, Join, Preview, Reading, Shape
 from cnl_core.sales.report import make_reading, period_of
-from cnl_core.sales.roles import ROLES, Heading, Role
+from cnl_core.sales.roles import ROLES, SHARED_ROLES, Heading, Role
 from cnl_core.sales.selection import Selection
 from cnl_core.sales.summary import summarise
 
@@ -26,6 +26,7 @@ __all__ = [
     "ROLES",
     "Reading",
     "Role",
+    "SHARED_ROLES",
     "Selection",
     "Shape",
     "load_history",

@@ -4,6 +4,8 @@ from cnl_ui.components.assumptions import offer_starting_assumptions, stays, sta
 from cnl_ui.components.conditions import amount_columns
 from cnl_ui.components.downloads import download, download_table
 from cnl_ui.components.editor import edit_table
+from cnl_ui.components.files import side_file
+from cnl_ui.components.importing import import_step, pending_upload, upload_box
 from cnl_ui.components.inputs import bound, save_scenario, setting
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import EXPECTED, guarded, notices, say, show_error, show_messages
@@ -11,12 +13,10 @@ from cnl_ui.components.range_size import other_sizes, suggest_size
 from cnl_ui.components.results import chart, headline
 from cnl_ui.components.rule_form import rule_form
 from cnl_ui.components.samples import grocery_button, sample_picker, template_buttons
-from cnl_ui.components.side_files import side_file
 from cnl_ui.components.similarity import similarity
 from cnl_ui.components.sliders import Sliders, reset_sliders
 from cnl_ui.components.solving import current_plan, offer_relaxation, proof, solver_controls
 from cnl_ui.components.tables import columns_for, table
-from cnl_ui.components.upload import pending_upload, products_upload
 from cnl_ui.components.waiting import on_request, progress
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "guarded",
     "headings_of",
     "headline",
+    "import_step",
     "mapping_form",
     "notices",
     "offer_relaxation",
@@ -41,7 +42,6 @@ __all__ = [
     "on_request",
     "other_sizes",
     "pending_upload",
-    "products_upload",
     "progress",
     "proof",
     "reset_sliders",
@@ -60,4 +60,5 @@ __all__ = [
     "suggest_size",
     "table",
     "template_buttons",
+    "upload_box",
 ]

@@ -100,7 +100,7 @@ def _adopt(workspace: Workspace, solution: cnl.Solution, dropped: pd.Series) -> 
     workspace.change(cnl.analysis.what_if(workspace.problem, limits={"count": len(kept)}))
     # From this start, the plan is never worse than the figure that was shown.
     workspace.solve(kept)
-    say(f"Your rules now allow at most {text.count(len(kept), 'product')}.")
+    say(f"Your rules now allow at most {text.count(len(kept), 'product')}.", "caption")
 
 
 def _lift(workspace: Workspace) -> None:

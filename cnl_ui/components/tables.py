@@ -54,14 +54,15 @@ def columns_for(
             digits = text.decimals(frame[name].abs().fillna(0).max()) if len(frame) else 0
             if name in _PERCENT:
                 style = "percent"
-            elif units and (measure in _MONEY or measure == "price"):
+            elif units and (measure in _MONEY or measure in ("price", "cost")):
+                measure = "price" if measure == "cost" else measure
                 symbol = units.symbol(
                     measure if measure in ("price", "revenue", "profit") else "value"
                 )
                 style = f"{symbol.replace('%', '%%')}%,.{2 if measure == 'price' else digits}f"
             else:
                 digits = digits if measure == "units" else max(digits, 2)
-                style = f"%,.{0 if (frame[name].dropna() % 1 == 0).all() else digits}f"
+                style = f"%,.{0 if (frame[name].dropna().round(9) % 1 == 0).all() else digits}f"
         config[name] = (
             st.column_config.NumberColumn(
                 label, format=style, step=0.001 if style == "percent" else None
@@ -79,7 +80,7 @@ def table(
     **options: Any,
 ) -> None:
     # Streamlit would cut digits off, not round them.
-    frame = frame.round({name: 3 for name in frame.columns if name in _PERCENT})
+    frame = frame.round({name: 3 if name in _PERCENT else 9 for name in frame.columns})
     st.dataframe(
         frame,
         hide_index=True,

@@ -2,12 +2,19 @@
 
 from cnl_ui.state import facts, naming, table_edits
 from cnl_ui.state.store import Store, StoreError, default_path
-from cnl_ui.state.workspace import File, Workspace
+from cnl_ui.state.upload import Upload
+from cnl_ui.state.workspace import HISTORY, NO_FILES, STORE_SALES, STORES, File, Files, Workspace
 
 __all__ = [
     "File",
+    "Files",
+    "HISTORY",
+    "NO_FILES",
+    "STORES",
+    "STORE_SALES",
     "Store",
     "StoreError",
+    "Upload",
     "Workspace",
     "default_path",
     "facts",

@@ -16,6 +16,9 @@ from cnl_ui.state.store import LATEST, Conflict, Saved, Store
 
 _T = TypeVar("_T")
 File = tuple[str, bytes]
+Files = dict[str, File | None]  # by role. None stands for no file.
+HISTORY, STORE_SALES, STORES = "history", "store sales", "stores"
+NO_FILES: Files = dict.fromkeys([HISTORY, STORE_SALES, STORES])
 
 _DEFAULT_OPTIONS = {
     "guarantee": 0.999,
@@ -38,9 +41,9 @@ class Workspace:
         self.solution = stored_plan.unpack(*latest) if latest else None
         self._failure: tuple[cnl.Problem, Exception] | None = None  # of the last solve
         self.unsaved = False
-        self.undo_stack: list[tuple[cnl.Problem, dict[str, Any]]] = []
-        self._files: dict[str, File | None] = {}
-        self._unsaved_files: dict[str, File | None] = {}
+        self.undo_stack: list[tuple[cnl.Problem, dict[str, Any], Files]] = []
+        self._files: Files = {}
+        self._unsaved_files: Files = {}
         self._memory: dict[Hashable, Any] = {}
 
     @classmethod
@@ -80,15 +83,26 @@ class Workspace:
         """Why the last solve gave no plan, as long as the problem is the same."""
         return self._failure[1] if self._failure and self._failure[0] == self.problem else None
 
-    def change(self, problem: cnl.Problem | None = None, **options: Any) -> None:
-        if problem is not None and problem != self.problem:
-            self.undo_stack = [*self.undo_stack[1 - _UNDO_STEPS :], (self.problem, self.options)]
+    def change(
+        self, problem: cnl.Problem | None = None, files: Files | None = None, **options: Any
+    ) -> None:
+        files = files or {}
+        replaced = {role: self.file(role) for role in files if self.file(role) != files[role]}
+        if replaced or (problem is not None and problem != self.problem):
+            step = self.problem, self.options, replaced
+            self.undo_stack = [*self.undo_stack[1 - _UNDO_STEPS :], step]
         self.problem, self.options = problem or self.problem, self.options | options
-        self._save()
+        self._save(files)
 
-    def start_over(self, problem: cnl.Problem, source: str, sample: str | None = None) -> None:
+    def start_over(
+        self,
+        problem: cnl.Problem,
+        source: str,
+        sample: str | None = None,
+        files: Files | None = None,
+    ) -> None:
         """Other products altogether, for which the last result means nothing."""
-        self.change(problem, source=source, sample=sample)
+        self.change(problem, files, source=source, sample=sample)
         if self.job is not None:
             solve_job.abandon(self.id)
         self.solution = self.job = None
@@ -103,8 +117,8 @@ class Workspace:
             self.store.add_plan(self.id, LATEST, *stored_plan.pack(solution))
 
     def undo(self) -> None:
-        self.problem, self.options = self.undo_stack.pop()
-        self._save()
+        self.problem, self.options, files = self.undo_stack.pop()
+        self._save(files)
 
     def file(self, role: str) -> File | None:
         if role not in self._files:
@@ -112,10 +126,11 @@ class Workspace:
         return self._files[role]
 
     def attach(self, role: str, file: File | None) -> None:
-        self._files[role] = self._unsaved_files[role] = file
-        self._save()
+        self._save({role: file})
 
-    def _save(self) -> None:
+    def _save(self, files: Files | None = None) -> None:
+        self._files |= files or {}
+        self._unsaved_files |= files or {}
         self.unsaved = True
         try:
             self.revision = self.store.save(

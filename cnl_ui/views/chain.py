@@ -13,37 +13,37 @@ from cnl_core.problem import product_labels, proof_in_words
 from cnl_core.solver import OPTIMAL_GAP
 from cnl_ui import components as ui
 from cnl_ui import figures
-from cnl_ui.state import Workspace, naming
+from cnl_ui.state import STORE_SALES, STORES, Workspace, naming
 from cnl_ui.text import Units
 
-Files = tuple[bytes, bytes | None]  # sales by store, and each store's limits
+_Files = tuple[bytes, bytes | None]  # sales by store, and each store's limits
 
 
-def store_files(workspace: Workspace) -> Files | None:
+def store_files(workspace: Workspace) -> _Files | None:
     problem = workspace.problem
     left, right = st.columns(2, gap="large")
     with left:
         sales = ui.side_file(
             workspace,
-            "store sales",
+            STORE_SALES,
             "Sales by store: store, product, units",
             lambda data: read_stores(problem, data, None),
         )
     with right:
         space = ui.side_file(
             workspace,
-            "stores",
+            STORES,
             "Optional: store, and a column named for a rule, such as Shelf space",
             lambda data: sales and read_stores(problem, sales[1], data),
         )
     if sales is None:
         st.info("Upload sales by store for the products in this workspace.")
-        ui.grocery_button(workspace, {"store sales": "store_sales.csv", "stores": "stores.csv"})
+        ui.grocery_button(workspace)
         return None
     return sales[1], space[1] if space else None
 
 
-def plan(workspace: Workspace, files: Files) -> cnl.ChainPlan | None:
+def plan(workspace: Workspace, files: _Files) -> cnl.ChainPlan | None:
     problem = workspace.problem
     count = len(
         workspace.remember(("stores", problem, files), lambda: read_stores(problem, *files)).names

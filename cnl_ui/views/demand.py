@@ -47,16 +47,20 @@ def retention(workspace: Workspace) -> None:
             )
 
     least, most = ui.stays_range(problem, stays)
-    left, right = st.columns(2, gap="large")
     ui.bound(
-        left.slider, "Sales that stay", stays, ask, min_value=least, max_value=most, format="%d%%"
+        st.slider, "Sales that stay", stays, ask, min_value=least, max_value=most, format="%d%%"
     )
-    right.info(
+
+
+def what_it_means(workspace: Workspace) -> None:
+    problem = workspace.problem
+    stays = ui.stays(workspace, problem)
+    st.info(
         f"Drop a typical product, and **{stays}%** of its sales move to the products that you "
         f"keep. The other {100 - stays}% are lost.",
         icon=":material/swap_horiz:",
     )
-    right.caption(
+    st.caption(
         "Set it to what you saw after your last delisting. Today's sales are reproduced at any "
         "setting."
         if facts.has_today(problem)

@@ -17,7 +17,7 @@ from cnl_core.sales import market_keys, numbered_rows
 from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE
 from cnl_ui import components as ui
 from cnl_ui import figures, text
-from cnl_ui.state import Workspace, facts
+from cnl_ui.state import HISTORY, Workspace, facts
 
 _COLUMNS = {
     "product": "Product",
@@ -59,7 +59,7 @@ def history_upload(workspace: Workspace) -> cnl.History | None:
         _read(workspace, data)
         del st.session_state["pending history"]
 
-    file = ui.side_file(workspace, "history", "Upload a sales history (CSV or Excel)", check)
+    file = ui.side_file(workspace, HISTORY, "Upload a sales history (CSV or Excel)", check)
     data = st.session_state.get("pending history")
     if data and (headings := ui.headings_of(data, "history")):
         with st.expander("Tell the planner what your columns are", expanded=True):
@@ -73,7 +73,7 @@ def history_upload(workspace: Workspace) -> cnl.History | None:
         if columns is not None:
             history = cnl.load_history(data, columns=columns, day_first=day_first)
             workspace.attach(
-                "history", ("your history, with its columns named", write_csv(history.table))
+                HISTORY, ("your history, with its columns named", write_csv(history.table))
             )
             del st.session_state["pending history"]
             st.rerun()
@@ -82,7 +82,7 @@ def history_upload(workspace: Workspace) -> cnl.History | None:
             "Upload a row for each product in each store and week: store, week, product, units and "
             "price. Promotions, availability, traffic and segment are optional."
         )
-        ui.grocery_button(workspace, {"history": "history.csv"})
+        ui.grocery_button(workspace)
         return None
     return _read(workspace, file[1])
 

@@ -150,6 +150,7 @@ def charts(solution: cnl.Solution) -> None:
         who = "buyers" if figures.among_buyers(outcome) else "shoppers"
         st.subheader(f"Where {who} go", anchor=False)
         ui.chart(figures.nest_shares(outcome))
+        st.caption("Each is counted once, under the group that they choose within.")
 
 
 def solve_again(workspace: Workspace) -> None:

@@ -11,12 +11,6 @@ from cnl_ui import components as ui
 from cnl_ui.state import Workspace, table_edits
 
 
-def notices(problem: cnl.Problem) -> None:
-    # Notices about how a file was read exist only just after its upload.
-    uploaded, notices = st.session_state.get("upload notices", (None, ()))
-    ui.notices(notices if uploaded == problem else problem.notices, expanded=uploaded == problem)
-
-
 def products(workspace: Workspace) -> None:
     problem = workspace.problem
     ui.edit_table(

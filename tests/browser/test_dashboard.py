@@ -9,6 +9,18 @@ from playwright.sync_api import expect
 import cnl_core as cnl
 from benchmarks.browser import choose, go_to, settle, upload
 from cnl_core import datasets
+from cnl_core.io import write_workbook
+from tests.ui import orders
+
+HOSTILE = [
+    "=1+1",
+    "<b>x</b>",
+    "![a](b)",
+    "</script><img src=x>",
+    ":red[r] :smile: $x$",
+    "www.example.com",
+    "<a href='y'>z</a>",
+]
 
 
 def button(page, name):
@@ -27,6 +39,7 @@ def download(page, name):
 
 
 def bring(page, path):
+    """A saved problem, which opens at once."""
     go_to(page, "Products")
     upload(page, path)
     expect(page.get_by_text(re.compile(r"Loaded [\d,]+ products"))).to_be_visible()
@@ -60,7 +73,7 @@ def test_a_deep_link_into_a_fresh_server(visit):
 def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_path):
     page = visit()
     expect(page.get_by_text("Proved")).to_be_visible()
-    sheet.rename(columns={"price": "VK"}).to_csv(
+    sheet.rename(columns={"price": "Zz"}).to_csv(
         tmp_path / "sheet.csv", index=False, sep=";", decimal=","
     )
     button(page, "Upload your own products").click()
@@ -69,10 +82,11 @@ def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_pat
     upload(page, tmp_path / "sheet.csv")
     expect(page.get_by_text("your workspace is as it was")).to_be_visible()
     expect(page.get_by_text("48 products, 4 rules")).to_be_visible()
-    choose(page, "Price", "VK")
-    button(page, "Load with these columns").click()
+    choose(page, "Zz", "Price of one unit")
+    button(page, "Plan 7 products").click()
     expect(page.get_by_text("7 products, 0 rules")).to_be_visible()
 
+    expect(page.get_by_text("Proved")).to_be_visible()
     go_to(page, "Rules")
     page.get_by_label("how many").fill("2")
     page.get_by_label("how many").press("Enter")
@@ -84,7 +98,9 @@ def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_pat
     expect(page.get_by_role("listitem").filter(has_text="at most 2 products")).to_be_visible()
     button(page, "Solve and see the plan").click()
     expect(metric(page, "Products")).to_have_text("2")
-    best = cnl.solve(cnl.Problem(sheet, rules=[{"sum_of": "count", "max": 2}]), 1)
+    best = cnl.solve(
+        cnl.read_sales(sheet).to_problem().replace(rules=[{"sum_of": "count", "max": 2}]), 1
+    )
     assert (
         pd.read_csv(download(page, "CSV"))["product"].tolist() == best.offered["product"].tolist()
     )
@@ -111,17 +127,44 @@ def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_pat
     expect(page.get_by_text("7 products, 1 rule")).to_be_visible()
 
 
+def test_from_order_lines_to_a_downloaded_plan(visit, tmp_path):
+    lines = orders.order_lines()
+    lines.to_csv(tmp_path / "orders.csv", index=False)
+    orders.costs().to_csv(tmp_path / "costs.csv", index=False)
+    page = visit("/products")
+    upload(page, tmp_path / "orders.csv")
+    expect(metric(page, "Units sold")).to_have_text(f"{lines['Quantity'][:-1].sum():,}")
+    settle(page)
+    upload(page, tmp_path / "costs.csv")
+    expect(page.get_by_text("29 products matched")).to_be_visible()
+    choose(page, "Category to plan", "Category: Tea")
+    expect(page.get_by_text("48 products, 4 rules")).to_be_visible()
+    button(page, "Plan 10 products").click()
+
+    expect(page.get_by_role("heading", name=re.compile("Drop th.* and lose"))).to_be_visible()
+    settle(page)
+    page.get_by_role("slider", name="Products to carry").fill("6")
+    expect(page.get_by_role("heading", name="Drop these 4 products")).to_be_visible()
+    dropped = pd.read_csv(download(page, "This list"))
+    button(page, "Plan for 6 products").click()
+    expect(metric(page, "Products")).to_have_text("6")
+    settle(page)
+    plan, tea = pd.read_csv(download(page, "CSV")), orders.catalogue().query("Category == 'Tea'")
+    assert sorted([*plan["name"], *dropped["name"]]) == sorted(tea["Item name"])
+    assert "S000" in plan["product"].tolist() and plan["profit"].gt(0).all()
+
+
 def test_grid_edits_and_locks(visit, tmp_path):
-    (tmp_path / "p.csv").write_text("product,price,units\nA,10,50\nB,11,50\nC,1,50\n")
+    cnl.save(cnl.load(b"product,price,units\nA,10,50\nB,11,50\nC,1,50\n"), tmp_path / "p.zip")
     page = visit()
-    bring(page, tmp_path / "p.csv")
+    bring(page, tmp_path / "p.zip")
     for row, price in enumerate(["21", "22", "-3"]):
         edit_cell(page, row, 520, price)
     expect(page.get_by_text("row 4, column price")).to_be_visible()
     go_to(page, "Plan")
     assert pd.read_csv(download(page, "CSV"))["price"].tolist() == [21, 22]
 
-    grid = page.get_by_test_id("stDataFrame").first
+    grid = page.locator(".st-key-decisions").get_by_test_id("stDataFrame")
     grid.hover()
     page.wait_for_timeout(1000)
     grid.click(position={"x": 5, "y": 49})
@@ -170,15 +213,7 @@ def test_two_tabs_do_not_overwrite_each_other(visit, server):
 
 
 def test_names_stay_text(visit, sheet, tmp_path):
-    names = [
-        "=1+1",
-        "<b>x</b>",
-        "![a](b)",
-        "</script><img src=x>",
-        ":red[r] :smile: $x$",
-        "www.example.com",
-        "<a href='y'>z</a>",
-    ]
+    names = HOSTILE
     rules = [
         {"rule": name, "kind": "never_stock", "where": f"product={name}"} for name in names[1:6]
     ]
@@ -200,8 +235,42 @@ def test_names_stay_text(visit, sheet, tmp_path):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     page.goto(report.as_uri())
-    expect(page.locator(".js-plotly-plot")).to_have_count(3)
+    expect(page.locator(".js-plotly-plot")).to_have_count(4)
     for name in names:
         expect(page.get_by_role("cell", name=name, exact=True).first).to_be_visible()
     expect(page.locator("img, a[href]")).to_have_count(0)
     assert requests == [report.as_uri()]
+
+
+def test_text_from_an_export_stays_text(visit, sheet, tmp_path):
+    trap = "![a](b) <img src=x> $x$ www.example.com"
+    table = sheet.assign(name=HOSTILE, category=[trap] * 5 + ["<b>x</b>"] * 2, **{trap: trap})
+    path = tmp_path / "![a](b) $x$.xlsx"
+    path.write_bytes(
+        write_workbook({"<b>x": table.rename(columns={"brand": f"brand {trap}"}), "$y$": table[:2]})
+    )
+    page = visit("/products")
+    main = page.get_by_test_id("stMain")
+
+    def only_text(shown):
+        expect(main.get_by_text(shown).first).to_be_visible()
+        settle(page)
+        expect(page.locator("img, .katex").or_(main.locator("a[href]"))).to_have_count(0)
+
+    upload(page, path)
+    only_text("Check ![a](b) $x$.xlsx")
+    choose(page, "Category to plan", "category: ![a]")
+    only_text("brand ![a](b)")
+    button(page, "Plan 5 products").click()
+    only_text("Drop th")
+    assert "=1+1" not in pd.read_csv(download(page, "CSV"))["name"].tolist()
+    for title, shown in (
+        ("Demand", "Same brand ![a](b)"),
+        ("Nests", "<b>x</b> (B)"),
+        ("Rules", ""),
+    ):
+        go_to(page, title)
+        only_text(shown or "No rules yet")
+    choose(page, "Kind of rule", "Must")
+    choose(page, re.compile("^is$"), "![a](b) (C)")
+    only_text("must stock ![a](b) (C)")
