@@ -18,7 +18,7 @@ view.headline(test)
 left, right = st.columns([3, 2], gap="large")
 with left:
     st.subheader("The cases", anchor=False)
-    view.cases(workspace, solution.problem, test)
+    view.cases(workspace, solution, test)
 with right:
     st.subheader("How often each product is in", anchor=False)
     view.products(test)

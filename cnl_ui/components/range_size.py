@@ -13,6 +13,7 @@ from cnl_core.export import SizeAdvice, size_advice
 from cnl_core.problem import cap_on, caps_the_range, rules_of, with_rules
 from cnl_ui import figures, text
 from cnl_ui.components.downloads import download_table
+from cnl_ui.components.inputs import bound
 from cnl_ui.components.messages import guarded, say
 from cnl_ui.components.results import chart
 from cnl_ui.components.tables import table
@@ -83,9 +84,25 @@ def _size(advice: SizeAdvice, key: str) -> int:
     sizes = advice.curve["products"].iloc[:0:-1].tolist()
     if len(sizes) == 1:
         return sizes[0]
-    wanted = st.slider("Products to carry", sizes[0], sizes[-1], advice.suggested, key=key)
-    # The rules may allow only some sizes.
-    return min(sizes, key=lambda size: abs(size - wanted))
+
+    def choose(wanted: int) -> None:
+        # The rules may allow only some sizes.
+        st.session_state[key] = min(sizes, key=lambda size: abs(size - wanted))
+
+    size: int = st.session_state.get(key, advice.suggested)
+    ends = {"min_value": sizes[0], "max_value": sizes[-1]}
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        bound(st.slider, "Products to carry", size, choose, **ends)
+        bound(
+            st.number_input,
+            "Range size",
+            size,
+            choose,
+            label_visibility="collapsed",
+            width=130,
+            **ends,
+        )
+    return size
 
 
 def _dropped(solution: cnl.Solution, advice: SizeAdvice, size: int) -> pd.DataFrame:

@@ -27,6 +27,7 @@ _MONEY = {
 _NAMED = {"product": "Code", "name": "Product"}
 _PERCENT = {
     "stays",
+    "against_today",
     "share",
     "no_purchase_share",
     "regret",

@@ -63,12 +63,13 @@ def size_curve(curve: pd.DataFrame, size: int, units: Units) -> go.Figure:
         hovertemplate="%{x:,} products: %{y}, %{customdata:+.1%}<extra></extra>",
     )
     marked = pd.concat([curve.head(1), curve[curve["products"] == size]])
+    side = "right" if size < 0.6 * curve["products"].iloc[0] else "center"
     marks = go.Scatter(
         x=marked["products"],
         y=marked["value"],
         mode="markers+text",
         text=["This plan", f"<b>{size:,} products, {marked['change'].iloc[-1]:+.1%}</b>"],
-        textposition=["top center", "bottom center"],
+        textposition=["top center", f"bottom {side}"],
         marker={
             "color": [BLUE, ORANGE],
             "size": [9, 14],

@@ -37,7 +37,10 @@ def store_files(workspace: Workspace) -> _Files | None:
             lambda data: sales and read_stores(problem, sales[1], data),
         )
     if sales is None:
-        st.info("Upload sales by store for the products in this workspace.")
+        st.info(
+            "Sales by store that you upload on the Products page appear here. Or upload them "
+            "above, for the products in this workspace."
+        )
         ui.grocery_button(workspace)
         return None
     return sales[1], space[1] if space else None

@@ -79,8 +79,9 @@ def history_upload(workspace: Workspace) -> cnl.History | None:
             st.rerun()
     if file is None:
         st.info(
-            "Upload a row for each product in each store and week: store, week, product, units and "
-            "price. Promotions, availability, traffic and segment are optional."
+            "Sales with dates that you upload on the Products page appear here. Or upload a row "
+            "for each product in each store and week: store, week, product, units and price. "
+            "Promotions, availability, traffic and segment are optional."
         )
         ui.grocery_button(workspace)
         return None

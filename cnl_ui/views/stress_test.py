@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any
 
@@ -95,22 +96,32 @@ def headline(test: cnl.analysis.StressTest) -> None:
     third.metric("Products that stay in every time", f"{len(test.always_in):,}", border=True)
 
 
-def cases(workspace: Workspace, problem: cnl.Problem, test: cnl.analysis.StressTest) -> None:
-    def stays(case: dict[str, Any]) -> float:
-        return cnl.analysis.retention(cnl.analysis.what_if(problem, **case))
+def _case(solution: cnl.Solution, assumed: dict[str, Any]) -> dict[str, float]:
+    """What stays of a dropped product's sales in one case, and how the plan then fares."""
+    problem = cnl.analysis.what_if(solution.problem, **assumed)
+    today = cnl.evaluate(problem).objective if facts.has_today(problem) else 0
+    plan = cnl.evaluate(problem, solution.offered).objective
+    change = (plan - today) / abs(today) if today else math.nan
+    return {"stays": cnl.analysis.retention(problem), "against_today": change}
 
+
+def cases(workspace: Workspace, solution: cnl.Solution, test: cnl.analysis.StressTest) -> None:
     def build() -> pd.DataFrame:
-        assumed = [name for name in test.cases if "regret" not in name]
-        table = test.cases[~test.cases[assumed].round(3).duplicated()]
-        shoppers = table[["dissimilarity", "no_purchase_share"]].to_dict("records")
-        table.insert(0, "stays", [stays(case) for case in shoppers])
-        return table.sort_values("stays")
+        assumed = test.cases.drop(columns=["regret", "safest_regret"])
+        assumed = assumed[~assumed.round(3).duplicated()]
+        found = pd.DataFrame(
+            [_case(solution, case) for case in assumed.to_dict("records")], assumed.index
+        )
+        table = found.join(test.cases[["regret", "safest_regret"]]).join(assumed)
+        return table.dropna(axis=1, how="all").sort_values("stays")
 
     labels = {
         "stays": "Sales that stay",
+        "against_today": "Plan against today",
+        "regret": "Its regret",
+        "safest_regret": "Safest's regret",
+        "dissimilarity": "σ",
         "no_purchase_share": "Buy nothing",
-        "regret": "The plan's regret",
-        "safest_regret": "Safest plan's regret",
     }
     ui.table(workspace.remember(("cases", test), build), labels=labels)
 

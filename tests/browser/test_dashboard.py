@@ -143,7 +143,8 @@ def test_from_order_lines_to_a_downloaded_plan(visit, tmp_path):
 
     expect(page.get_by_role("heading", name=re.compile("Drop th.* and lose"))).to_be_visible()
     settle(page)
-    page.get_by_role("slider", name="Products to carry").fill("6")
+    page.get_by_role("spinbutton", name="Range size").fill("6")
+    page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="Drop these 4 products")).to_be_visible()
     dropped = pd.read_csv(download(page, "This list"))
     button(page, "Plan for 6 products").click()

@@ -61,6 +61,7 @@ def test_the_stress_test_spans_the_chosen_shares_that_stay(open_app, teas):
     find(app.slider, "Sales that stay").set_value((40, 80)).run()
     cases = press(app, "Run the stress test").dataframe[0].value
     assert cases["stays"].tolist() == pytest.approx([0.4, 0.65, 0.8], abs=0.005)
+    assert (cases["against_today"].diff()[1:] > 0).all() and cases["against_today"].max() < 0
 
 
 def test_nest_shares_are_among_buyers_when_most_buy_nothing(teas, sheet):
