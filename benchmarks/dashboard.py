@@ -1,19 +1,21 @@
-"""Page switches and slider moves in Chromium. The empty Scenarios page is Streamlit's own floor."""
+"""First plans, page switches and slider moves in Chromium. An empty page is Streamlit's floor."""
 
 from __future__ import annotations
 
+import re
 import tempfile
 import time
 from functools import partial
 from pathlib import Path
 from statistics import median
 
-from playwright.sync_api import Page
+from playwright.sync_api import Browser, Page
 
 import cnl_core as cnl
 from benchmarks import browser as driver
 from benchmarks.output import header, row, seconds, timed
 from benchmarks.simulation import sales_sheet
+from cnl_core.problem import with_starting_assumptions
 from cnl_core.samples import sample_path
 from cnl_ui.shell import PAGES
 
@@ -34,6 +36,33 @@ def open_problem(page: Page, url: str, path: Path) -> None:
     driver.go_to(page, "Plan")
     page.get_by_test_id("stMetric").first.wait_for(timeout=90_000)
     driver.settle(page)
+
+
+def first_plan(page: Page, url: str, path: Path) -> tuple[float, float]:
+    """From the upload to the import step's totals, and from its click to the suggested cut."""
+    page.goto(f"{url}/products")
+    driver.settle(page)
+    started = time.perf_counter()
+    driver.upload(page, path)
+    page.wait_for_function(f"() => {_FIGURES}", polling=10)
+    read = time.perf_counter() - started
+    driver.settle(page)
+    started = time.perf_counter()
+    page.get_by_role("button", name=re.compile(r"Plan [\d,]+ products")).click()
+    page.wait_for_function("() => document.body.innerText.includes('Drop these')", polling=10)
+    return read, time.perf_counter() - started
+
+
+def first_plans(browser: Browser, url: str, folder: Path) -> None:
+    header("sales sheet", "upload to totals: median", "click to plan: median", "slowest")
+    for products in (200, 5000):
+        path = folder / f"{products}.csv"
+        sales_sheet(products).products.to_csv(path, index=False)
+        page = driver.visitor(browser)
+        reads, plans = zip(*(first_plan(page, url, path) for _ in range(5)), strict=True)
+        row(f"{products:,} products", *map(seconds, (median(reads), median(plans), max(plans))))
+        page.context.close()
+    print()
 
 
 def slider_moves(page: Page) -> list[float]:
@@ -64,14 +93,15 @@ def slider_moves(page: Page) -> list[float]:
 def main() -> None:
     problems = {
         "200 products (sample)": cnl.load(sample_path("paper200")),
-        "200 products (sales sheet)": sales_sheet(200),
-        "5,000 products": sales_sheet(5000),
+        "200 products (sales sheet)": with_starting_assumptions(sales_sheet(200)),
+        "5,000 products": with_starting_assumptions(sales_sheet(5000)),
     }
     with (
         tempfile.TemporaryDirectory() as name,
         driver.Server(Path(name)) as server,
         driver.chromium() as browser,
     ):
+        first_plans(browser, server.url, Path(name))
         header(
             "problem",
             "slider: median",
