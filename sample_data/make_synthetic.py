@@ -10,13 +10,23 @@ import pandas as pd
 
 import cnl_core as cnl
 from cnl_core.datasets import assortment_family
+from cnl_core.problem import STARTING_ASSUMPTIONS
 
 HERE = Path(__file__).parent
 NOTE = "Synthetic sample: every figure is made up."
+_KINDS = {
+    "overcoat": "Coat",
+    "pea coat": "Coat",
+    "trench": "Coat",
+    "blazer": "Jacket",
+    "biker": "Jacket",
+    "bomber": "Jacket",
+    "gilet": "Gilet",
+}
 
 
 def fashion() -> cnl.Problem:
-    """Nested by gender, colour and fabric, as in the example of Le and Mai's paper."""
+    """After the example in Le and Mai's paper, with a wall between women's and men's."""
     rng = np.random.default_rng(7)
     garments = {
         "Wool": {"overcoat": (220, 9), "pea coat": (190, 7), "blazer": (160, 5), "gilet": (120, 3)},
@@ -38,11 +48,23 @@ def fashion() -> cnl.Problem:
                     gender,
                     colour,
                     fabric,
+                    _KINDS[garment],
                     width,
                 )
             )
     products = pd.DataFrame(
-        rows, columns=["product", "price", "cost", "units", "gender", "colour", "fabric", "width"]
+        rows,
+        columns=[
+            "product",
+            "price",
+            "cost",
+            "units",
+            "gender",
+            "colour",
+            "fabric",
+            "garment",
+            "width",
+        ],
     )
     products["current"] = rng.random(len(products)) < np.where(
         products["colour"] == "Tan", 0.4, 0.7
@@ -52,26 +74,18 @@ def fashion() -> cnl.Problem:
     in_black = products["product"].str.replace(" (tan|white) ", " black ", regex=True)
     products["like"] = in_black.where(new & in_black.isin(products["product"][~new]), "")
     products["like_multiplier"] = np.where(products["like"] != "", 0.6, np.nan)
-    nests = {
-        "Women": 0.8,
-        "Men": 0.8,
-        "Black": 0.6,
-        "White": 0.6,
-        "Tan": 0.6,
-        "Wool": 0.5,
-        "Leather": 0.45,
-    }
     return cnl.Problem(
         products,
-        attributes={"attribute": ["gender", "colour", "fabric"], "importance": [40, 25, 35]},
-        nests={"nest": list(nests), "dissimilarity": list(nests.values())},
+        attributes={"attribute": ["garment", "fabric", "colour"], "importance": [40, 25, 20]},
         rules=[
             {"rule": "Range size", "sum_of": "count", "max": products["current"].sum()},
             {"rule": "Shelf space", "sum_of": "width", "max": products["width"][~new].sum()},
             {"rule": "Every colour", "sum_of": "count", "min": 5, "for_each": "colour"},
             {"rule": "Enough wool", "sum_of": "count", "where": "nest=Wool", "min": 12},
+            {"rule": "Few untried lines", "sum_of": "count", "where": "current=no", "max": 3},
         ],
-        settings={"no_purchase_share": 0.55, "currency": "€", "period": "season", "note": NOTE},
+        settings=STARTING_ASSUMPTIONS
+        | {"separate_by": "gender", "currency": "€", "period": "season", "note": NOTE},
     )
 
 
@@ -112,6 +126,7 @@ def pricing() -> cnl.Problem:
         rules=[
             {"rule": "Range size", "sum_of": "count", "max": 18},
             {"rule": "Few new labels", "kind": "price_changes", "max": 8},
+            {"rule": "Price index", "kind": "price_index", "max": 1},
             {
                 "rule": "Own label is cheapest",
                 "kind": "price_no_higher",
@@ -123,6 +138,7 @@ def pricing() -> cnl.Problem:
             "convention": "power",
             "no_purchase_weight": 1,
             "objective": "profit",
+            "switching_keeps": "spend",
             "shoppers": 5000,
             "currency": "£",
             "period": "week",
@@ -179,6 +195,7 @@ def segments() -> cnl.Problem:
         settings={
             "convention": "power",
             "no_purchase_weight": 1,
+            "switching_keeps": "spend",
             "shoppers": 3000,
             "currency": "€",
             "period": "week",

@@ -2,59 +2,117 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from cnl_core.analysis.flips import flip_gains
-from cnl_core.arrays import Ints
+from cnl_core.analysis.flips import flip_flows, flip_gains
+from cnl_core.arrays import Floats, Ints
 from cnl_core.notices import quoted
-from cnl_core.problem import Outcome, Plan, assembly_of, outcome_of, valuation_of, volume
+from cnl_core.problem import (
+    Outcome,
+    Plan,
+    assembly_of,
+    outcome_of,
+    short_names,
+    valuation_of,
+    volume,
+    written,
+)
+
+_NAMED = 2  # products that a reason names
+_PAIRS = 10_000_000  # in a huge range, substitutes are sought among the best sellers only
+
+
+@dataclass(frozen=True)
+class _Facts:
+    """About one product, at its price in the plan or else its best. Amounts are in words."""
+
+    carried: bool
+    current: bool | None  # None where today's range is not known
+    worth: float
+    amount: str  # its worth
+    sales: str  # what it earns when carried
+    leaving: float  # the share of its buyers who buy nothing else
+    rivals: str  # who has its other buyers when it is out
+    rule: str  # one that flipping it would break
+    sells: bool
+    at_a_loss: bool
 
 
 def reasons(plan: Plan) -> pd.DataFrame:
-    """Each product's incremental value, and one sentence.
+    """Why each product is in or out: what it adds, who has its buyers, and the rule that decided.
 
-    For a product in the plan, that is what dropping it alone would lose. For one that is out, it
-    is what adding it alone, at its best price, would gain.
+    Args:
+        plan: A `Solution` or an `Outcome`.
+
+    Returns:
+        A row for each product, in the problem's order: `product`, `offered`, `reason` and
+        `incremental_value`. For a product in the plan, that is what dropping it alone would
+        lose. For one that is out, it is what adding it alone, at its best price, would gain.
     """
     outcome = outcome_of(plan)
-    assembly, offered = assembly_of(outcome.problem), valuation_of(outcome).plan
-    model, offers = assembly.model, assembly.offers
+    problem, offered = outcome.problem, valuation_of(outcome).plan
+    assembly, scale = assembly_of(problem), volume(problem)
+    model, offers, measure = assembly.model, assembly.offers, assembly.settings.objective
     gains = flip_gains(model, offered)
     preference = np.where(offered, np.inf, np.where(offers.choosable, gains, -np.inf))
     offer = np.lexsort((-preference, offers.product))[offers.by_product.starts]
     carried = offered[offer]
     value = np.where(carried, -gains[offer], gains[offer])
-    lost = -flip_gains(replace(model, payoff=np.ones(model.n_offers)), offered)[offer]
-    leaving = np.divide(
-        lost,
-        valuation_of(outcome).taken[offer],
-        out=np.zeros(len(offer)),
-        where=valuation_of(outcome).taken[offer] > 0,
-    )
-    value = np.where(np.abs(value) > 1e-12 * np.abs(model.payoff).max(), value, 0.0)
-    wanted = offers.weight[:, offer].sum(axis=0) > 0
-    facts = zip(
-        carried, value, leaving, model.payoff[offer], wanted, _blockers(outcome)[offer], strict=True
-    )
+    value = scale * np.where(np.abs(value) > 1e-12 * np.abs(model.payoff).max(), value, 0.0)
+    sold, rivals = _rivals(outcome, offer)
+    buyers = np.abs(flip_gains(replace(model, payoff=np.ones(model.n_offers)), offered)[offer])
+    leaving = np.clip(np.divide(buyers, sold, out=np.zeros(len(sold)), where=sold > 0), 0, 1)
     labels = [quoted(rule.label) for rule in assembly.rules.rules] + [""]
-    measure = assembly.settings.objective
-    sentences = [
-        _why_in(worth, share, labels[rule], measure)
-        if is_in
-        else _why_out(worth, payoff, sells, labels[rule], measure)
-        for is_in, worth, share, payoff, sells, rule in facts
-    ]
-    return pd.DataFrame(
-        {
-            **assembly.product_columns(),
-            "offered": carried,
-            "incremental_value": value * volume(outcome.problem),
-            "reason": sentences,
-        }
+    facts = map(
+        _Facts,
+        carried.tolist(),
+        [None] * len(offer) if offers.current is None else offers.current.tolist(),
+        value.tolist(),
+        [written(problem, worth, measure) for worth in np.abs(value).tolist()],
+        [written(problem, each, measure) for each in (scale * sold * model.payoff[offer]).tolist()],
+        leaving.tolist(),
+        rivals,
+        [labels[rule] for rule in _blockers(outcome)[offer]],
+        (sold > 0).tolist(),
+        (model.payoff[offer] < 0).tolist(),
     )
+    sentences = [(_why_in if each.carried else _why_out)(each, measure) for each in facts]
+    return pd.DataFrame(
+        assembly.product_columns()
+        | {"offered": carried, "incremental_value": value, "reason": sentences}
+    )
+
+
+def _rivals(outcome: Outcome, offer: Ints) -> tuple[Floats, list[str]]:
+    """What each offer sells when it is in, and in words, who sells most more when it is out."""
+    valuation = valuation_of(outcome)
+    model, plan, assembly = valuation.assembly.model, valuation.plan, valuation.assembly
+    others = np.flatnonzero(plan)
+    others = others[np.argsort(-valuation.taken[others], kind="stable")][: _PAIRS // len(offer)]
+    sold, taken = np.zeros(len(offer)), np.zeros((len(offer), len(others)))
+    for share, (own, flows) in zip(
+        model.share, flip_flows(model, plan, offer, others), strict=True
+    ):
+        sold += share * own
+        taken += share * flows
+    taken[model.product[others], np.arange(len(others))] = 0
+    names, named = short_names(outcome.problem), []
+    for _ in range(min(_NAMED, len(others))):
+        top = (np.arange(len(offer)), taken.argmax(axis=1))
+        shares = np.divide(taken[top], sold, out=np.zeros(len(sold)), where=sold > 0)
+        taken[top] = 0
+        named.append(
+            [
+                f"{names[k]} ({share:.0%})" if share >= 0.005 else ""
+                for k, share in zip(assembly.offers.product[others[top[1]]], shares, strict=True)
+            ]
+        )
+    return sold, [
+        " and ".join(filter(None, each)) for each in zip([""] * len(offer), *named, strict=True)
+    ]
 
 
 def _blockers(outcome: Outcome) -> Ints:
@@ -74,25 +132,37 @@ def _blockers(outcome: Outcome) -> Ints:
     return blocker
 
 
-def _why_in(worth: float, leaving: float, rule: str, measure: str) -> str:
-    if worth > 0:
-        return (
-            f"It adds {measure}, and {np.clip(leaving, 0, 1):.0%} of its sales would leave with it."
-        )
-    if rule:
-        return f"It adds no {measure}, but the rule {rule} needs it."
-    if worth == 0:
+def _why_in(facts: _Facts, measure: str) -> str:
+    if facts.worth > 0 and facts.current is False:
+        displaced = f" Its other buyers come mainly from {facts.rivals}." if facts.rivals else ""
+        return f"It adds {facts.amount}: {facts.leaving:.0%} of its sales are new.{displaced}"
+    if facts.worth > 0:
+        rest = f". The rest would go first to {facts.rivals}" if facts.rivals else ""
+        without = f"Without it, {facts.leaving:.0%} of its sales would leave{rest}."
+        return f"It adds {facts.amount}. {without}"
+    taken = f" It takes sales from {facts.rivals}." if facts.rivals else ""
+    if facts.rule:
+        cost = f"It costs {facts.amount}" if facts.worth else f"It adds no {measure}"
+        return f"{cost}, but the rule {facts.rule} needs it.{taken}"
+    if facts.worth == 0:
         return f"It makes no difference to {measure}."
-    return f"Dropping it would raise {measure}: this plan is not quite the best."
+    return f"Dropping it would raise {measure} by {facts.amount}: this plan is not quite the best."
 
 
-def _why_out(worth: float, payoff: float, sells: bool, rule: str, measure: str) -> str:
-    if worth > 0 and rule:
-        return f"It would add {measure}, but break the rule {rule}."
-    if worth > 0:
-        return f"Adding it would raise {measure}: this plan is not quite the best."
-    if not sells:
+def _why_out(facts: _Facts, measure: str) -> str:
+    if not facts.sells:
         return "It has no demand."
-    if payoff < 0:
-        return "It sells at a loss."
-    return f"It takes as much {measure} from others as it brings, or more."
+    if facts.current:
+        where = f", led by {facts.rivals}" if facts.rivals else ""
+        buyers = f"{1 - facts.leaving:.0%} of its sales stay{where}."
+    else:
+        buyers = f"It would take sales from {facts.rivals}." if facts.rivals else ""
+    if facts.worth > 0 and facts.rule:
+        why = f"It would add {facts.amount}, but break the rule {facts.rule}."
+    elif facts.worth > 0:
+        why = f"It would add {facts.amount}: this plan is not quite the best."
+    elif facts.at_a_loss:
+        why = "It sells at a loss."
+    else:
+        why = f"It would bring {facts.sales}, and take as much {measure} or more from others."
+    return f"{why} {buyers}".strip()

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cnl_core.analysis.changes import compare
 from cnl_core.arrays import Floats, Mask
-from cnl_core.demand import shares_at
+from cnl_core.demand import shares_at, units_alone
 from cnl_core.problem import (
     GUARANTEE,
     SECONDS_EACH,
@@ -41,7 +41,7 @@ def baselines(plan: Plan, time_limit: float = SECONDS_EACH) -> pd.DataFrame:
         if assembly.cost is None
         else ("Highest margins", price - assembly.cost)
     )
-    units = (assembly.demand.markets.reach * share).sum(axis=0) * assembly.demand.quantity
+    units = units_alone(assembly.demand, assembly.catalogue.products)
     plans = {"This plan": outcome}
     if assembly.today is not None:
         plans["Today"] = evaluate(problem)

@@ -6,10 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
-from cnl_core.analysis.flips import flip_gains
-from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero, weighted_median
+from cnl_core.analysis.flips import flip_flows, flip_gains
+from cnl_core.arrays import Floats, Ints, Mask, weighted_median
 from cnl_core.problem import (
     Plan,
     Problem,
@@ -68,6 +67,7 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
             top = (
                 np.argpartition(-shares, most)[:most] if len(kept) > most else np.arange(len(kept))
             )
+            top = top[shares[top] != 0]  # those beyond a wall take none
             flows = [
                 ("product", names[model.product[kept[k]]], shares[k])
                 for k in top[np.argsort(-shares[top])]
@@ -88,39 +88,11 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
     return table
 
 
-@np.errstate(all="ignore")
 def _diversion(model: Model, plan: Mask, dropped: Ints, sold_today: Floats) -> Floats:
     """(dropped, offers in the plan): the share of each one's buyers that each offer takes."""
-    number = np.full(model.n_offers, -1)
-    number[dropped] = np.arange(len(dropped))
-    edges = np.flatnonzero(number[model.edge_offer] >= 0)
-    edges = edges[np.argsort(number[model.edge_offer[edges]], kind="stable")]
-    own, nest = Runs.of(number[model.edge_offer[edges]], len(dropped)), model.edge_nest[edges]
-    sigma, on = model.dissimilarity[nest], plan[model.edge_offer]
-    places = (model.edge_nest[on], (np.cumsum(plan) - 1)[model.edge_offer[on]])
     buyers = model.share[:, None] * sold_today[:, dropped]
     result = np.zeros((len(dropped), plan.sum()))
-    for t, (log_totals, bought) in enumerate(
-        zip(model.log_nest_weights(plan), model.chances(plan)[1], strict=True)
-    ):
-        log_all = finite_or_zero(
-            np.logaddexp(
-                np.log(model.outside[t]), np.logaddexp.reduce(model.dissimilarity * log_totals)
-            )
-        )
-        log_weight, before = model.log_weight[t, edges], log_totals[nest]
-        after = np.logaddexp(before, log_weight)
-        # Written with expm1, so that a product with a tiny share loses no precision.
-        growth = np.where(before > -np.inf, np.logaddexp(0, log_weight - before), np.inf)
-        pull = np.exp(sigma * after - log_all)
-        grown = own.sum(pull * -np.expm1(-sigma * growth))
-        sold = own.sum(pull * np.exp(log_weight - finite_or_zero(after)))
-        crowding = np.where(before > -np.inf, -np.expm1((sigma - 1) * growth), 0.0)
-        by_nest = sparse.csr_array((bought[on], places), (model.n_nests, plan.sum()))
-        within = (
-            sparse.csr_array((crowding, (own.labels, nest)), (len(dropped), model.n_nests))
-            @ by_nest
-        )
-        lost = grown[:, None] * by_nest.sum(axis=0) + within.toarray()
-        result += np.where(sold > 0, buyers[t] / buyers.sum(axis=0) / sold, 0.0)[:, None] * lost
+    flows = flip_flows(model, plan, dropped, np.flatnonzero(plan))
+    for part, (sold, taken) in zip(buyers / buyers.sum(axis=0), flows, strict=True):
+        result += np.divide(part, sold, out=np.zeros(len(sold)), where=sold > 0)[:, None] * taken
     return result

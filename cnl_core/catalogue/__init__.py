@@ -1,6 +1,7 @@
 """What can be carried and who shops: offers, nests and segments."""
 
 from cnl_core.catalogue.attributes import groups
+from cnl_core.catalogue.columns import RECORD_UNITS, beyond_prices_seen, on_record
 from cnl_core.catalogue.memberships import ANY_PRODUCT
 from cnl_core.catalogue.nesting import NO_NEST, Nesting, build_nesting
 from cnl_core.catalogue.offers import Offers, read_offers
@@ -15,10 +16,13 @@ __all__ = [
     "NO_NEST",
     "Nesting",
     "Offers",
+    "RECORD_UNITS",
     "Segments",
     "Walls",
+    "beyond_prices_seen",
     "build_nesting",
     "groups",
+    "on_record",
     "read_catalogue",
     "read_offers",
     "read_segments",

@@ -6,11 +6,35 @@ import numpy as np
 import pandas as pd
 
 from cnl_core import limits
-from cnl_core.arrays import Floats
+from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.catalogue.attributes import amounts_in, find_column
 from cnl_core.io import values
 from cnl_core.notices import Findings, quoted
 from cnl_core.tables import FIRST_FORMAT, SPEND, UNITS, Settings, has_values, numbers_or
+
+# What a history leaves on record about each product.
+LOWEST_PRICE, HIGHEST_PRICE, RECORD_UNITS = (
+    "lowest_price_seen",
+    "highest_price_seen",
+    "record_units",
+)
+
+
+def on_record(products: pd.DataFrame, column: str) -> Floats:
+    """One of the columns above, NaN where it says nothing."""
+    if column not in products or products[column].dtype.kind != "f":
+        return np.full(len(products), np.nan)
+    return products[column].to_numpy(float)
+
+
+def beyond_prices_seen(products: pd.DataFrame, product: Ints, price: Floats) -> Mask:
+    """Today's price counts as seen."""
+    today = products["price"].to_numpy(float)
+    low, high = on_record(products, LOWEST_PRICE), on_record(products, HIGHEST_PRICE)
+    slack = 0.005  # the prices seen are averages, and a step of the ladder is rounded
+    return (price < (1 - slack) * np.minimum(low, today)[product]) | (
+        price > (1 + slack) * np.maximum(high, today)[product]
+    )
 
 
 def titles(products: pd.DataFrame, settings: Settings) -> list[str] | None:

@@ -30,6 +30,11 @@ class Offers:
     def price(self) -> Floats:
         return self.amounts["price"]
 
+    @property
+    def on_sale(self) -> Mask:
+        """By product: today's range, or every product where that is not known."""
+        return np.ones(self.product[-1] + 1, bool) if self.current is None else self.current
+
     @cached_property
     def by_product(self) -> Runs:
         return Runs(np.bincount(self.product))

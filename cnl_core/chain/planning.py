@@ -13,6 +13,7 @@ from cnl_core.analysis import reasons
 from cnl_core.arrays import Floats, Ints
 from cnl_core.chain.stores import Stores, read_stores, store_problem
 from cnl_core.errors import InfeasibleError, InputError
+from cnl_core.io import Source
 from cnl_core.notices import Notice, quoted
 from cnl_core.problem import (
     SECONDS_EACH,
@@ -29,7 +30,6 @@ from cnl_core.problem import (
 from cnl_core.progress import Callback, Control
 from cnl_core.rules import Rule, RuleKind
 from cnl_core.solver import achieved_guarantee
-from cnl_core.tables import Source
 
 _NO_COMMON_RANGE = Notice(
     "no_common_range", "No one range meets every store's rules, so there is none to compare with."

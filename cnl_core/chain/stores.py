@@ -10,12 +10,12 @@ import pandas as pd
 
 from cnl_core.arrays import Floats
 from cnl_core.demand import LEAST_AVAILABILITY, from_nests, match_shares
-from cnl_core.io import values
+from cnl_core.io import Source, values
 from cnl_core.notices import Findings, Notice, listed, quoted, refusal
 from cnl_core.problem import Problem, assembly_of, in_store, leaving_share, rules_of, with_max
 from cnl_core.rules import RuleKind, rules_table
 from cnl_core.sales import read_table
-from cnl_core.tables import Names, Source, match_headings, reject_repeats
+from cnl_core.tables import Names, match_headings, reject_repeats
 
 MOST_STORES = 5_000
 

@@ -7,7 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from cnl_core.cli import app, batch, fit, solve
+from cnl_core.cli import app, batch, fit, plan, solve
 from cnl_core.errors import InfeasibleError, InputError, NoPlanError
 from cnl_core.version import __version__
 
@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     commands.add_parser("app", help="serve the dashboard; takes Streamlit's options")
-    for command in (solve, fit, batch):
+    for command in (plan, solve, fit, batch):
         command.add_parser(commands)
     try:
         if words[:1] == ["app"]:

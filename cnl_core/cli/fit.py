@@ -56,11 +56,7 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--no-purchase-share", type=float, metavar="S", help="for a history without traffic (0.3)"
     )
-    parser.add_argument(
-        "--date-order",
-        choices=["day-first", "month-first"],
-        help="settles dates such as 01/02/2026",
-    )
+    shared.add_date_option(parser)
     shared.add_reading_options(parser)
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.add_argument(
@@ -76,8 +72,9 @@ def run(options: argparse.Namespace) -> int:
     inputs = [path.resolve() for path in (options.history, options.products) if path]
     if options.output and any(options.output.resolve() in (path, path.parent) for path in inputs):
         raise InputError("--output would overwrite the input. Choose another place.")
-    day_first = options.date_order and options.date_order == "day-first"
-    history = load_history(options.history, **shared.reading_options(options), day_first=day_first)
+    history = load_history(
+        options.history, **shared.reading_options(options), day_first=shared.day_first(options)
+    )
     choices = {
         name: getattr(options, name)
         for name in ("attributes", "features", "fit_allocations", "absent")

@@ -61,6 +61,18 @@ def reading_options(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
+def add_date_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--date-order",
+        choices=["day-first", "month-first"],
+        help="settles dates such as 01/02/2026",
+    )
+
+
+def day_first(options: argparse.Namespace) -> bool | None:
+    return None if options.date_order is None else options.date_order == "day-first"
+
+
 def path_or_sample(typed: str) -> Path:
     """`sample:NAME` stands for a sample's folder, wherever the planner is installed."""
     if not typed.startswith("sample:"):

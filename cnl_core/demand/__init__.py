@@ -3,6 +3,7 @@
 from cnl_core.demand.allocation import LEAST_DISSIMILARITY
 from cnl_core.demand.calibration import match_added_alone, match_sales, match_shares
 from cnl_core.demand.from_sales import (
+    FROM_PAST,
     FROM_SALES,
     GIVEN,
     LEAST_AVAILABILITY,
@@ -10,22 +11,27 @@ from cnl_core.demand.from_sales import (
     from_nests,
 )
 from cnl_core.demand.logit import Logit, shares_at
+from cnl_core.demand.new_products import ASSUMED_RANGE, forecast_units
 from cnl_core.demand.pricing import utility_to_elasticity, with_price_levels
-from cnl_core.demand.weighing import Demand, units_today, weigh
+from cnl_core.demand.weighing import Demand, units_alone, units_today, weigh
 
 __all__ = [
+    "ASSUMED_RANGE",
     "Demand",
+    "FROM_PAST",
     "FROM_SALES",
     "GIVEN",
     "LEAST_AVAILABILITY",
     "LEAST_DISSIMILARITY",
     "Logit",
     "borrow_utilities",
+    "forecast_units",
     "from_nests",
     "match_added_alone",
     "match_sales",
     "match_shares",
     "shares_at",
+    "units_alone",
     "units_today",
     "utility_to_elasticity",
     "weigh",

@@ -29,6 +29,13 @@ def with_defaults(settings: Settings, catalogue: Catalogue, findings: Findings) 
             f"{share:.0%} of shoppers are assumed to buy nothing today. The setting "
             "no_purchase_share changes that.",
         )
+        if settings.is_plain:
+            findings.notice(
+                "bare_sales_sheet",
+                "With these defaults a shopper who switches buys one unit at any price, so a plan "
+                "may drop cheap best sellers. For a sheet of sales, start from `cnl plan FILE` or "
+                "`cnl.read_sales(FILE).to_problem()`, whose assumptions suit it.",
+            )
     if not calibrated and share is not None:
         findings.notice(
             "setting_unused", "no_purchase_share is not used, because the weights are given."

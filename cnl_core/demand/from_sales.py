@@ -12,7 +12,7 @@ from scipy import sparse
 
 from cnl_core.arrays import Floats, Mask
 from cnl_core.catalogue import Catalogue, Nesting
-from cnl_core.demand.new_products import Forecast, forecast_units
+from cnl_core.demand.new_products import forecast_units
 from cnl_core.notices import Findings, listed, quoted
 from cnl_core.tables import Names, numbers_or
 
@@ -31,7 +31,6 @@ class Sold:
     on_sale: Mask
     leaving: Floats  # (segments,): the share who buy nothing
     basis: list[str]  # where each product's demand comes from
-    forecast: Forecast | None = None
 
 
 def sheet_sales(catalogue: Catalogue, leaving: float, findings: Findings) -> Sold:
@@ -102,7 +101,7 @@ def with_forecasts(sold: Sold, catalogue: Catalogue, findings: Findings) -> Sold
     new = np.isnan(units)
     forecast = (
         None
-        if sold.on_sale.all()
+        if not new.any()
         else forecast_units(
             catalogue.nesting, catalogue.walls, price, units, sold.on_sale & (units > 0)
         )
@@ -118,7 +117,6 @@ def with_forecasts(sold: Sold, catalogue: Catalogue, findings: Findings) -> Sold
         sold,
         units=np.where(new, np.exp(takings - log_price), units)[None],
         basis=np.where(new, basis, sold.basis).tolist(),
-        forecast=forecast,
     )
 
 

@@ -14,15 +14,14 @@ _PENALTIES = 2.0 ** np.arange(-1, 8)  # in products: how many a group needs to b
 _PRICE_PENALTY = 0.5  # draws the effect of price towards "the same takings at any price"
 _MOST_ROWS = 5_000  # enough to learn from, and quick
 _FEWEST_ERRORS = 8  # with fewer products, the sheet's own errors say too little
-_ASSUMED_RANGE = (1 / 3, 3.0)
-RANGE_COVERS = 0.8
+ASSUMED_RANGE = (1 / 3, 3.0)
+_RANGE_COVERS = 0.8
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
     units: Floats  # by product
     range: tuple[float, float]  # factors between which most of the sheet's own products fell
-    measured: bool  # False if the range is only assumed
 
 
 def forecast_units(
@@ -56,9 +55,11 @@ def forecast_units(
         np.minimum(design[others] @ ridge.effects, ceiling) - doubt - log_price[others]
     )
     if len(rows) < _FEWEST_ERRORS:
-        return Forecast(result, _ASSUMED_RANGE, measured=False)
-    low, high = np.exp(np.quantile(ridge.errors, [(1 - RANGE_COVERS) / 2, (1 + RANGE_COVERS) / 2]))
-    return Forecast(result, (min(float(low), 1.0), max(float(high), 1.0)), measured=True)
+        return Forecast(result, ASSUMED_RANGE)
+    low, high = np.exp(
+        np.quantile(ridge.errors, [(1 - _RANGE_COVERS) / 2, (1 + _RANGE_COVERS) / 2])
+    )
+    return Forecast(result, (min(float(low), 1.0), max(float(high), 1.0)))
 
 
 def _design(nesting: Nesting, walls: Walls, log_price: Floats) -> sparse.csr_array:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.arrays import Floats, Mask
-from cnl_core.catalogue import Offers, Segments
+from cnl_core.catalogue import Offers, Segments, beyond_prices_seen
 from cnl_core.demand.logit import Logit, shares_at
 from cnl_core.demand.markets import Markets
 from cnl_core.notices import Findings, listed
@@ -48,7 +48,7 @@ def with_price_levels(
         return offers
     segments, listed_price = markets.segments, products["price"].to_numpy(float)
     today = offers.nearest(listed_price)
-    offered = np.ones(len(today), bool) if offers.current is None else offers.current
+    offered = offers.on_sale
     slope = utility_to_elasticity(logits, segments, offers.weight[:, today], offered, markets.reach)
     beta = np.where(
         slope > 1e-12, _elasticities(products, settings, findings) / np.maximum(slope, 1e-12), 0.0
@@ -62,6 +62,9 @@ def with_price_levels(
     steps = np.array([step for step in settings.price_ladder if step])
     rungs = _rungs(price[laddered], steps, settings.price_ending, findings)
     price = np.where(price == offers.price[source], price, np.round(price, 10))
+    if settings.keep_to_prices_seen:
+        unseen = beyond_prices_seen(products, offers.product[source[laddered], None], rungs)
+        rungs = np.where(unseen, price[laddered, None], rungs)
     # Today's offer comes last, and is kept only where no level has its price.
     price = np.concatenate([price, rungs.ravel(), offers.price[today]])
     source = np.concatenate([source, np.repeat(source[laddered], len(steps)), today])

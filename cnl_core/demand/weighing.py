@@ -22,7 +22,6 @@ from cnl_core.demand.from_sales import (
 )
 from cnl_core.demand.logit import Logit, shares_at
 from cnl_core.demand.markets import Markets
-from cnl_core.demand.new_products import Forecast
 from cnl_core.notices import Findings, listed, refusal
 from cnl_core.tables import SPEND, UNITS, Settings
 
@@ -35,7 +34,6 @@ class Demand:
     markets: Markets
     quantity: Floats  # by product: the units that the average buyer who chooses it takes
     basis: list[str]  # where each product's demand comes from
-    forecast: Forecast | None = None
 
 
 def weigh(
@@ -141,7 +139,7 @@ def _borrowing_weights(
 def _implied_sales(given: Demand, catalogue: Catalogue) -> Sold:
     """Given weights describe units bought with no walls, at today's range or else at all of it."""
     offers = given.offers
-    on_sale = np.ones(len(catalogue.names), bool) if offers.current is None else offers.current
+    on_sale = offers.on_sale
     weight = offers.weight[:, offers.nearest(catalogue.products["price"].to_numpy(float))]
     units = shares_at(given.logits, weight, on_sale)[0]
     leaving = 1 - units @ on_sale
@@ -202,9 +200,7 @@ def _reproducing(given: Demand, sold: Sold, catalogue: Catalogue, findings: Find
         offers = _rescaled(given.offers, utility, catalogue.products["price"].to_numpy(float))
     if catalogue.calibrated:
         _tell_switching(settings, findings)
-    return Demand(
-        settings, logits, offers, markets, usual / catalogue.size, sold.basis, sold.forecast
-    )
+    return Demand(settings, logits, offers, markets, usual / catalogue.size, sold.basis)
 
 
 def _retaining(
@@ -244,14 +240,15 @@ def _rescaled(offers: Offers, utility: Floats, listed_price: Floats) -> Offers:
     """Each product's weights at its other prices keep their ratios."""
     before = offers.weight[:, offers.nearest(listed_price)][:, offers.product]
     by_price = np.where(before > 0, offers.weight / before, 1.0)
-    return replace(offers, weight=np.exp(utility)[:, offers.product] * by_price)
+    return replace(offers, weight=np.exp(utility)[..., offers.product] * by_price)
+
+
+def units_alone(demand: Demand, products: pd.DataFrame) -> Floats:
+    """Units per shopper at today's range and prices. Any other product is added to it alone."""
+    weight = demand.offers.weight[:, demand.offers.nearest(products["price"].to_numpy(float))]
+    shares = shares_at(demand.logits, weight, demand.offers.on_sale)[0]
+    return (demand.markets.reach * shares).sum(axis=0) * demand.quantity
 
 
 def units_today(demand: Demand, products: pd.DataFrame) -> Floats:
-    """Per shopper, at today's range or else with everything on sale. 0 for the other products."""
-    offers = demand.offers
-    on_sale = np.ones(len(products), bool) if offers.current is None else offers.current
-    shares = shares_at(
-        demand.logits, offers.weight[:, offers.nearest(products["price"].to_numpy(float))], on_sale
-    )[0]
-    return (demand.markets.reach * shares).sum(axis=0) * demand.quantity * on_sale
+    return units_alone(demand, products) * demand.offers.on_sale

@@ -4,47 +4,64 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from cnl_core.analysis import compare, decisions, demand_transfer, reasons
+from cnl_core.analysis import (
+    checks,
+    close_calls,
+    compare,
+    demand_transfer,
+    estimates,
+    gain_range,
+    gain_sources,
+)
+from cnl_core.export.ordering import decision_table
+from cnl_core.export.wording import PROOF_COVERS, gain_in_words, period_words, transfer_note
 from cnl_core.io import write_csv, write_workbook
-from cnl_core.problem import Solution, assembly_of, evaluate, proof_in_words
+from cnl_core.problem import Solution, assembly_of, evaluate, has_gain, proof_in_words
+
+_SECONDS_A_CASE = 0.5
 
 
 def plan_csv(solution: Solution) -> bytes:
-    return write_csv(solution.offered)
-
-
-def period_words(solution: Solution) -> str:
-    settings = assembly_of(solution.problem).settings
-    return f"per {settings.period}" if settings.shoppers else "per shopper"
+    """The range. A CSV file has no room for notes, so any checks go down a last column."""
+    table, doubts = solution.offered, checks(solution)["message"].tolist()
+    if doubts:
+        notes = [" ".join(part) for part in np.array_split(doubts, max(len(table), 1))]
+        table = table.assign(check_before_you_act=notes)
+    return write_csv(table)
 
 
 def plan_tables(solution: Solution) -> dict[str, pd.DataFrame]:
-    outcome = solution.outcome
-    problem, has_today = outcome.problem, assembly_of(outcome.problem).today is not None
-    totals = compare(
-        {"Today": evaluate(problem), "Plan": solution} if has_today else {"Plan": solution}
-    )
+    outcome, problem = solution.outcome, solution.problem
+    assembly = assembly_of(problem)
+    today = None if assembly.today is None else evaluate(problem)
+    totals = compare({"Plan": solution} if today is None else {"Today": today, "Plan": solution})
+    transfer = pd.DataFrame() if today is None else demand_transfer(outcome).drop(columns="kind")
     notes = [
-        f"The aim is the most {assembly_of(problem).settings.objective}. Money and units are "
-        f"{period_words(solution)}.",
-        proof_in_words(solution.status, solution.guarantee),
-        *filter(None, [assembly_of(outcome.problem).settings.note]),
+        gain_in_words(solution, gain_range(solution)) if has_gain(problem) else "",
+        f"The aim is the most {assembly.settings.objective}. Money and units are "
+        f"{period_words(problem)}.",
+        ""
+        if today is None or today.feasible
+        else "Today's range does not meet the rules, so the plan has less to work with.",
+        f"{proof_in_words(solution.status, solution.guarantee)} {PROOF_COVERS}",
+        transfer_note(transfer),
+        assembly.settings.note,
         *problem.notices,
     ]
-    if has_today and not evaluate(problem).feasible:
-        notes.insert(2, "Today's range does not meet the rules, so the plan has less to work with.")
     tables = {
         "Summary": totals[["plan", "products", "revenue", "profit", "units"]].dropna(axis=1),
+        "Checks": checks(solution)[["message", "remedy"]],
         "Range": outcome.offered,
-        "Decisions": decisions(outcome).join(reasons(outcome)[["incremental_value", "reason"]]),
-        "Demand transfer": demand_transfer(outcome).drop(columns="kind")
-        if has_today
-        else pd.DataFrame(),
+        "Decisions": decision_table(solution, close_calls(solution, time_limit=_SECONDS_A_CASE)),
+        "Sources of the gain": gain_sources(solution) if has_gain(problem) else pd.DataFrame(),
+        "Estimates": estimates(problem),
+        "Demand transfer": transfer,
         "Rules": outcome.rules,
         "Segments": outcome.segments if len(outcome.segments) > 1 else pd.DataFrame(),
-        "Notes": pd.DataFrame({"note": notes}),
+        "Notes": pd.DataFrame({"note": list(filter(None, notes))}),
     }
     return {name: table for name, table in tables.items() if len(table)}
 
@@ -55,7 +72,8 @@ def plan_workbook(solution: Solution) -> bytes:
     amount = "#,##0" if settings.shoppers else "0.0000"
     formats = {
         "price": f"{symbol}#,##0.00",
-        "units": amount,
+        **dict.fromkeys(["units", "low", "high"], amount),
+        "value": ("" if settings.objective == "units" else symbol) + amount,
         "share": "0.0%",
         "no_purchase_share": "0.0%",
     }

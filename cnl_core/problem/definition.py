@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from functools import cached_property
@@ -201,3 +202,13 @@ def product_labels(problem: Problem) -> dict[str, str]:
         code: f"{title} ({code})" if title and title != code else code
         for code, title in zip(codes, titles or codes, strict=True)
     }
+
+
+def short_names(problem: Problem) -> list[str]:
+    """For sentences: each product's name where that is its own alone, and else its label."""
+    titles, labels = problem._assembly.catalogue.titles, list(product_labels(problem).values())
+    counts = Counter(titles)
+    return [
+        title if title and counts[title] == 1 else label
+        for title, label in zip(titles or labels, labels, strict=True)
+    ]

@@ -111,3 +111,27 @@ def amounts(problem: Problem, sum_of: str) -> np.ndarray:
         raise InputError(str(fault)) from None
     findings.check()
     return found
+
+
+def with_locks(problem: Problem, products: Iterable[str], stocked: bool) -> Problem:
+    """The problem's own locks, and these as well."""
+    every = locks(problem) | dict.fromkeys(products, stocked)
+    return lock(
+        problem, *([name for name in every if every[name] == side] for side in (True, False))
+    )
+
+
+def holds_prices(problem: Problem) -> bool:
+    return any(_is_price_index(rule) for rule in rules_of(problem))
+
+
+def _is_price_index(rule: Rule) -> bool:
+    return rule.kind == RuleKind.PRICE_INDEX and not rule.where and not rule.for_each
+
+
+def with_price_index(problem: Problem, least: float = -math.inf, most: float = math.inf) -> Problem:
+    """These limits on the whole range's prices against today's. With neither, there is none."""
+    rules = [rule for rule in rules_of(problem) if not _is_price_index(rule)]
+    if math.isfinite(least) or math.isfinite(most):
+        rules.append(Rule("Price index", RuleKind.PRICE_INDEX, min=least, max=most))
+    return with_rules(problem, rules)

@@ -8,7 +8,7 @@ from cnl_core.arrays import Mask
 from cnl_core.catalogue import NO_NEST
 from cnl_core.demand import LEAST_DISSIMILARITY
 from cnl_core.problem.definition import Problem, assembly_of
-from cnl_core.problem.outcome import Outcome
+from cnl_core.problem.outcome import Outcome, evaluate
 
 
 def volume(problem: Problem) -> float:
@@ -68,3 +68,25 @@ def retention_range(problem: Problem) -> tuple[float, float]:
         return 0.05, 0.95
     buying = 1 - leaving_share(problem)
     return round(buying, 2), round(1 - LEAST_DISSIMILARITY, 2)
+
+
+def written(problem: Problem, figure: float, measure: str) -> str:
+    """Money or units, to about three figures."""
+    size, currency = abs(figure), assembly_of(problem).settings.currency
+    digits = (
+        0
+        if size >= 100 or size == 0 or (measure == "units" and size >= 10)
+        else 2
+        if size >= 0.1
+        else 4
+    )
+    number = f"{size:,.{digits}f}"
+    symbol = currency + " " * currency[-1:].isalpha()
+    return ("-" if figure < 0 else "") + (
+        f"{number} units" if measure == "units" else symbol + number
+    )
+
+
+def has_gain(problem: Problem) -> bool:
+    """Whether a plan's value can be given as a change on today's."""
+    return assembly_of(problem).today is not None and evaluate(problem).objective != 0

@@ -6,9 +6,10 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from cnl_core.io import Source
 from cnl_core.notices import Findings
 from cnl_core.problem.definition import Problem, build_problem
-from cnl_core.tables import Source, read_tables, renamed, write_tables
+from cnl_core.tables import read_tables, renamed, write_tables
 
 
 def load(

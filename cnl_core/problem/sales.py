@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cnl_core.io import Source
 from cnl_core.notices import Findings, Notice
 from cnl_core.problem.definition import Problem
 from cnl_core.problem.starting import starting_problem
@@ -23,7 +24,6 @@ from cnl_core.sales import (
     period_of,
     summarise,
 )
-from cnl_core.tables import Source
 
 
 class Sales:

@@ -22,6 +22,9 @@ STARTING_ASSUMPTIONS = {
 }
 _MOST_VALUES = 6  # a numeric attribute with more is cut into tiers
 _TIERS = 3
+_PRICE_TIER_SHARE = 0.1  # of switching, which goes to products of a like price
+_FEWEST_FOR_TIERS = 8 * _TIERS
+_NARROWEST_PRICES = 1.5  # prices closer together than this make no tiers
 
 
 def starting_problem(
@@ -31,16 +34,16 @@ def starting_problem(
     findings: Findings,
 ) -> Problem:
     """`importance` is relative, and is written out as each attribute's percentage of switching."""
-    explained = 100 * (1 - DEFAULT_ANY_PRODUCT_SHARE) / (sum(importance.values()) or 1)
+    shares = _switching_shares(products, importance)
     attributes = [
         {
             "attribute": column,
-            "importance": round(weight * explained, 2),
+            "importance": round(100 * share, 2),
             "bands": _TIERS
             if products[column].dtype.kind in "fi" and products[column].nunique() > _MOST_VALUES
             else None,
         }
-        for column, weight in importance.items()
+        for column, share in shares.items()
     ]
     if not attributes:
         findings.notice(
@@ -55,6 +58,20 @@ def starting_problem(
         "settings": STARTING_ASSUMPTIONS | dict(settings),
     }
     return build_problem(tables, findings)
+
+
+def _switching_shares(products: pd.DataFrame, importance: Mapping[str, float]) -> dict[str, float]:
+    price = products["price"]
+    tiered = (
+        len(price) >= _FEWEST_FOR_TIERS
+        and price.nunique() > _MOST_VALUES
+        and price.max() >= _NARROWEST_PRICES * price.min()
+    )
+    tiers = {"price": _PRICE_TIER_SHARE} if importance and tiered else {}
+    rest = 1 - DEFAULT_ANY_PRODUCT_SHARE - sum(tiers.values())
+    return {
+        column: rest * weight / sum(importance.values()) for column, weight in importance.items()
+    } | tiers
 
 
 def has_older_assumptions(problem: Problem) -> bool:

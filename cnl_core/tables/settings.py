@@ -46,6 +46,7 @@ class Settings:
     allocate_by: str = "weight"
     any_product_share: float | None = None
     retention: float | None = None
+    keep_to_prices_seen: bool = False
 
     @property
     def recalibrates(self) -> bool:
@@ -95,6 +96,12 @@ def _ladder(typed: str) -> tuple[float, ...]:
     return tuple(sorted(steps))
 
 
+def _yes_or_no(typed: str) -> bool:
+    if (flag := values.flag(typed)) is None:
+        raise ValueError("Write yes or no.")
+    return flag
+
+
 def _kept(typed: str) -> str:
     return {UNITS: UNITS, "items": UNITS, SPEND: SPEND}.get(values.key(typed), typed)
 
@@ -121,6 +128,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "separate_by": _columns,
     "allocate_by": _one_of("weight", "sales"),
     "any_product_share": _number(0, 1),
+    "keep_to_prices_seen": _yes_or_no,
     "retention": _number(0.01, 0.99),
 }
 

@@ -112,8 +112,8 @@ def test_other_tables_follow_a_product_edit(fashion):
     renamed = table_edits.with_products(
         explicit, products.replace(products["product"][0], "New name")
     )
-    assert (renamed.memberships["product"] == "New name").sum() == 3
-    assert len(table_edits.with_products(explicit, products.iloc[1:]).memberships) == 3 * (
+    assert (renamed.memberships["product"] == "New name").sum() == 4
+    assert len(table_edits.with_products(explicit, products.iloc[1:]).memberships) == 4 * (
         len(products) - 1
     )
     assert (

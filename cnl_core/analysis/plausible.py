@@ -1,0 +1,64 @@
+"""The other assumptions that a plan should be able to stand."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cnl_core.analysis.assumptions import with_retention
+from cnl_core.analysis.transfer import retention
+from cnl_core.analysis.variations import what_if
+from cnl_core.arrays import Floats, Mask
+from cnl_core.errors import InputError
+from cnl_core.problem import Problem, assembly_of, evaluate, valuation_of
+from cnl_core.solver import Model
+
+RETENTION_BAND = 0.15
+ELASTICITY_FACTORS = (2 / 3, 1.5)
+
+
+def other_retentions(problem: Problem) -> list[Problem]:
+    stays = retention(problem)
+    ends = np.clip([stays - RETENTION_BAND, stays + RETENTION_BAND], 0.05, 0.95).round(2)
+    return _possible(partial(with_retention, problem, end) for end in ends.tolist()) or [problem]
+
+
+def keeping(problem: Problem, kept: str) -> list[Problem]:
+    """The problem if switching keeps this. Empty where its prices or weights cannot say."""
+    if assembly_of(problem).settings.switching_keeps == kept:
+        return [problem]
+    return _possible([partial(problem.with_settings, switching_keeps=kept)])
+
+
+def other_elasticities(problem: Problem) -> list[Problem]:
+    assembly = assembly_of(problem)
+    if np.array_equal(assembly.offers.price, assembly.demand.offers.price):
+        return [problem]  # no price follows an elasticity
+    return [what_if(problem, elasticity_factor=factor) for factor in ELASTICITY_FACTORS]
+
+
+def _possible(makers: Iterable[Callable[[], Problem]]) -> list[Problem]:
+    found = []
+    for make in makers:
+        with suppress(InputError):
+            found.append(make())
+    return found
+
+
+def with_demand_scaled(model: Model, log_factor: Floats) -> Model:
+    """Each product draws about e^log_factor times its shoppers."""
+    return replace(model, log_weight=model.log_weight + log_factor[model.product[model.edge_offer]])
+
+
+def gain_in(problem: Problem, plan: Mask, log_factor: Floats | None = None) -> float:
+    """Over today, as a share. Assumptions change no price, so the plan's offers are the same."""
+    assembly, today = assembly_of(problem), valuation_of(evaluate(problem)).plan
+    model = assembly.model if log_factor is None else with_demand_scaled(assembly.model, log_factor)
+    before = model.value(today)
+    if before == 0:
+        raise InputError("Today's range earns nothing, so a gain cannot be given as a share of it.")
+    return (model.value(plan) - before) / abs(before)
