@@ -1,6 +1,6 @@
 """What can be carried and who shops: offers, nests and segments."""
 
-from cnl_core.catalogue.attributes import groups
+from cnl_core.catalogue.attributes import NOT_ATTRIBUTES, groups, sensible_attributes
 from cnl_core.catalogue.columns import RECORD_UNITS, beyond_prices_seen, on_record
 from cnl_core.catalogue.memberships import ANY_PRODUCT
 from cnl_core.catalogue.nesting import NO_NEST, Nesting, build_nesting
@@ -13,6 +13,7 @@ __all__ = [
     "ALL_SHOPPERS",
     "ANY_PRODUCT",
     "Catalogue",
+    "NOT_ATTRIBUTES",
     "NO_NEST",
     "Nesting",
     "Offers",
@@ -26,4 +27,5 @@ __all__ = [
     "read_catalogue",
     "read_offers",
     "read_segments",
+    "sensible_attributes",
 ]

@@ -5,9 +5,12 @@ from __future__ import annotations
 import pandas as pd
 
 from cnl_core.io import values
-from cnl_core.tables import OTHER_TABLES
+from cnl_core.tables import OTHER_TABLES, meaning
 
 OWN_COLUMNS = {column.name for column in OTHER_TABLES["history"]}
+_OUTCOMES = {"profit", "revenue", "sale", "sold"}
+_CAUSES = {"price", "offer", "display", "earlier", "percent", "day", "?ad", "?advertising", "?lag"}
+_CAUSES |= {"?marketing", "?media", "?tv", "?event", "?competitor"}
 
 
 def default_features(table: pd.DataFrame) -> tuple[list[str], list[str]]:
@@ -31,6 +34,26 @@ def _follows_units(table: pd.DataFrame, name: str) -> bool:
     cells, units = table[name], table["units"]
     if cells.dtype.kind != "f":
         return False
-    each = (cells / table["price"] / units).dropna()
-    is_takings = len(each) > 0 and bool(((each - 1).abs() < 0.02).mean() > 0.9)
-    return is_takings or bool((units == 0).any() and ((cells.fillna(0) == 0) == (units == 0)).all())
+    if (units == 0).any() and ((cells.fillna(0) == 0) == (units == 0)).all():
+        return True
+    ideas = meaning(name)
+    is_named = not ideas.isdisjoint(_OUTCOMES) and ideas.isdisjoint(_CAUSES)
+    return _is_units_times_a_rate(table, cells) or (is_named and cells.nunique() > 2)
+
+
+def _is_units_times_a_rate(table: pd.DataFrame, cells: pd.Series) -> bool:
+    """Whether, for each product, it is units × (a × price + b), as takings, tax and profit are."""
+    sold = (table["units"] > 0) & cells.notna() & table["price"].notna()
+    product, units, cells = table["product"][sold], table["units"][sold], cells[sold]
+
+    def centred(series: pd.Series) -> pd.Series:
+        return series - series.groupby(product).transform("mean")
+
+    each, price = centred(cells / units), centred(table["price"][sold])
+    sums = pd.DataFrame({"both": each * price, "price": price**2}).groupby(product).transform("sum")
+    missed = (each - price * (sums["both"] / sums["price"]).fillna(0)) * units
+    is_takings = ((cells / units / table["price"][sold] - 1).abs() < 0.02).mean() > 0.9
+    has_evidence = len(cells) >= 4 * product.nunique()
+    return bool(
+        is_takings or has_evidence and (missed**2).sum() < 0.01 * (centred(cells) ** 2).sum()
+    )

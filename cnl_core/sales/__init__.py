@@ -1,6 +1,8 @@
 """Sales exports, order lines and histories, as products, markets and purchases."""
 
 from cnl_core.sales.books import open_books, preview
+from cnl_core.sales.details import PHYSICAL_WEIGHT
+from cnl_core.sales.groups import by_meaning
 from cnl_core.sales.history import (
     History,
     load_history,
@@ -10,6 +12,7 @@ from cnl_core.sales.history import (
     read_table,
 )
 from cnl_core.sales.markets import make_history, make_purchases, make_store_sales
+from cnl_core.sales.mending import Mender
 from cnl_core.sales.reading import Cut, Group, Join, Preview, Reading, Shape
 from cnl_core.sales.report import make_reading, period_of
 from cnl_core.sales.roles import ROLES, SHARED_ROLES, Heading, Role
@@ -22,6 +25,8 @@ __all__ = [
     "Heading",
     "History",
     "Join",
+    "Mender",
+    "PHYSICAL_WEIGHT",
     "Preview",
     "ROLES",
     "Reading",
@@ -29,6 +34,7 @@ __all__ = [
     "SHARED_ROLES",
     "Selection",
     "Shape",
+    "by_meaning",
     "load_history",
     "make_history",
     "make_purchases",

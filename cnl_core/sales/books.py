@@ -150,10 +150,8 @@ def _require_sales(ledger: Ledger) -> None:
 
 def _is_one_each(ledger: Ledger) -> bool:
     """Whether the rows are single sales, and not a price list or a report of takings."""
-    export = ledger.export
-    if ledger.shape is Shape.ORDER_LINES:
-        return bool(export.every(Role.ORDER, Role.CUSTOMER, Role.DATE, Role.TIME))
-    return False
+    of_sales = ledger.export.every(Role.ORDER, Role.CUSTOMER, Role.DATE, Role.TIME)
+    return ledger.shape is Shape.ORDER_LINES and bool(of_sales)
 
 
 def _currency(export: Export) -> str:

@@ -20,7 +20,8 @@ def find_cost(export: Export, product: Ints, units: Floats, price: Floats) -> No
         if cells.says("cost") and cells.is_percent and not cells.says("margin profit"):
             export.give(cells, Role.IGNORE, "It is a percentage, not the cost of a unit.")
     for role in (Role.COST, Role.PROFIT, Role.MARGIN):
-        for cells in ranked(export.free, role, numeric=True):
+        able = ranked(export.free, role, numeric=True)
+        for cells in sorted(able, key=lambda cells: not _gives_profit(export, cells, units)):
             if export.every(*_SOURCES):
                 return
             if role is Role.COST:
@@ -33,6 +34,15 @@ def find_cost(export: Export, product: Ints, units: Floats, price: Floats) -> No
             if share_near_one(ratio(cost, price), 0.001) > 0.9:
                 export.give(cells, Role.IGNORE, "It would make every cost equal to the price.")
                 return
+
+
+def _gives_profit(export: Export, cost: Cells, units: Floats) -> bool:
+    """Whether the sales value less this cost is the profit that the file states."""
+    value, profits = export.the(Role.VALUE), ranked(export.free, Role.PROFIT, numeric=True)
+    if not value or not profits:
+        return False
+    spent = value.numbers - profits[0].numbers
+    return any(share_near_one(ratio(cost.numbers * each, spent)) > 0.8 for each in (1, units))
 
 
 def _as_cost(export: Export, cells: Cells, product: Ints, units: Floats, price: Floats) -> None:
@@ -52,11 +62,13 @@ def is_total_cost(table: str, cells: Cells, product: Ints, units: Floats, price:
         return False
     if typical(as_each) <= 1:
         return cells.says("total") and typical(as_total) >= 0.2
-    if typical(as_total) > 1.05:
+    if not 0.03 < typical(as_total) <= 1.05:
         return False
     steadier = np.std(np.log(np.abs(as_total))) <= np.std(np.log(np.abs(as_each))) + 1e-9
-    if steadier or typical(as_each) < 2 or cells.says("total"):
-        return bool(steadier or typical(as_each) >= 2)
+    if steadier or cells.says("total"):
+        return True
+    if typical(as_each) < 2:
+        return False
     message = (
         f"{quoted(cells.heading)} could be the cost of one unit, though it is far above the price, "
         "or the cost of all units sold, though it does not follow them. Give it the role cost, "
@@ -85,11 +97,19 @@ def unit_costs(export: Export, units: Floats, price: Floats) -> Floats:
         case Role.TOTAL_COST:
             return np.abs(numbers / count)
         case Role.PROFIT:
-            value = export.the(Role.VALUE)
-            return ((value.numbers if value else price * count) - numbers) / count
+            return (_takings(export, price * count) - numbers) / count
         case Role.MARGIN:
             return price * (1 - as_share(numbers))
     return np.abs(numbers)
+
+
+def _takings(export: Export, at_price: Floats) -> Floats:
+    """The value after discounts. Where only tax sets it apart, the price keeps the profit true."""
+    value = export.the(Role.VALUE)
+    if value is None:
+        return at_price
+    quotients = ratio(value.numbers, at_price)
+    return at_price if share_near_one(quotients / typical(quotients)) > 0.98 else value.numbers
 
 
 def as_share(numbers: Floats) -> Floats:

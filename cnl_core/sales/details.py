@@ -16,7 +16,7 @@ from cnl_core.sales.identity import Identity
 from cnl_core.sales.roles import Role
 from cnl_core.tables import TABLES, match_headings
 
-PARENT = "parent product"
+PARENT, PHYSICAL_WEIGHT = "parent product", "physical weight"
 _RESERVED = {column.name for column in TABLES["products"]} | {"name", "availability"}
 
 
@@ -25,7 +25,7 @@ def column_name(cells: Cells) -> str:
     taken = match_headings("products", [cells.heading]) or values.key(cells.heading) in _RESERVED
     if not taken:
         return cells.heading
-    return "physical weight" if values.key(cells.heading) == "weight" else f"other {cells.heading}"
+    return PHYSICAL_WEIGHT if values.key(cells.heading) == "weight" else f"other {cells.heading}"
 
 
 def product_details(export: Export, identity: Identity, product: Ints) -> pd.DataFrame:

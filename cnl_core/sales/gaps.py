@@ -43,8 +43,13 @@ def _unlikely_runs(sold: Floats, weight: Floats) -> tuple[Ints, Ints, Ints]:
     first, last = (sold > 0).argmax(axis=1), sold.shape[1] - (sold > 0)[:, ::-1].argmax(axis=1)
     rows = np.arange(len(sold))
     is_dense = selling >= _DENSE * (clock[rows, last] - clock[rows, first])
-    by_size = length * np.where(is_dense, _log_chance_of_none(sold), 0)[series] + np.log(steps + 1)
-    unlikely = (np.minimum(by_place, by_size) < np.log(CHANCE / 2)) & (n > 0)
+    log_none = np.where(is_dense, _log_chance_of_none(sold), 0)
+    by_size = length * log_none[series] + np.log(steps + 1)
+    # Single empty steps may each be chance, and yet be far too many.
+    empty, expected = np.maximum(total - selling, 1), total * np.exp(log_none)
+    too_many = (special.gammainc(empty, expected) < CHANCE / 3) & (expected < 0.1 * empty)
+    is_long = np.minimum(by_place, by_size) < np.log(CHANCE / 3)
+    unlikely = (is_long | too_many[series] & (length >= 0.5)) & (n > 0)
     return series[unlikely], start[unlikely], stop[unlikely]
 
 
@@ -65,11 +70,7 @@ def _log_chance_of_none(sold: Floats) -> Floats:
 
 def not_ranged(sold: Floats) -> Mask:
     """`sold` is (products, stores). Marks the stores whose silence is no accident."""
-    size = sold.sum(axis=0)
-    reach = (sold > 0) @ size
-    expected = (sold.sum(axis=1) / np.maximum(reach, 1e-9))[:, None] * size
-    # A single sale proves that it was on sale there, and nothing about its rate.
-    expected *= (1 - 1 / np.maximum(sold.sum(axis=1), 1))[:, None]
+    expected = np.outer(sold.sum(axis=1), sold.sum(axis=0)) / max(sold.sum(), 1)
     telling = expected >= _TELLING
     silent = telling & (sold == 0)
     by_chance = np.where(telling, (1 + expected / _STORE_SHAPE) ** -_STORE_SHAPE, 0)

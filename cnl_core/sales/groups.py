@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -53,12 +54,12 @@ def is_amount(cells: Cells) -> bool:
 def find_attributes(export: Export, product: Ints) -> None:
     for cells in export.free:
         if cells.sample:
-            export.give(cells, *_role(cells, product))
+            export.give(cells, *_role(cells, product, bool(export.every(Role.ORDER, Role.DATE))))
         else:
             export.give(cells, Role.IGNORE, "It is empty.")
 
 
-def _role(cells: Cells, product: Ints) -> tuple[Role, str]:
+def _role(cells: Cells, product: Ints, is_of_lines: bool) -> tuple[Role, str]:
     reason = never_groups(cells)
     is_size = cells.is_numeric and cells.says(_AMOUNTS) and not cells.says("sold sale total")
     if cells.says("row") or cells.says("id sku barcode") and not cells.says(f"{GROUPING} parent"):
@@ -66,7 +67,10 @@ def _role(cells: Cells, product: Ints) -> tuple[Role, str]:
     if reason and (cells.is_dates or cells.is_numeric and not is_size):
         return Role.IGNORE, reason
     fixed = fixed_within(product, cells.codes)
-    is_plain = cells.says("category department brand") or len(neighbours(product)[0]) < 30
+    is_short = len(neighbours(product)[0]) < 30
+    is_plain = cells.says("category department brand") or is_short and cells.says("type")
+    if cells.says("place") and is_short and is_of_lines:
+        return Role.IGNORE, "It is where the sale was made."
     if not (fixed > 0.9 or not reason and cells.says(GROUPING) and (fixed > 0.3 or is_plain)):
         return Role.IGNORE, reason or "It changes from row to row of one product."
     if reason and not is_size:
@@ -95,7 +99,8 @@ def choose_groups(
         if count < 2:
             continue
         is_banded = products[column].dtype.kind == "f"
-        most = min(max(0.6 * filled, min(filled - 1, 6)), limits.NESTS / MOST_GROUPS)
+        share = 0.6 if meaning(column).isdisjoint(f"{KINDS} brand".split()) else 0.75
+        most = min(max(share * filled, min(filled - 1, 6)), limits.NESTS / MOST_GROUPS)
         sensible = (count <= most or is_banded and filled > 6) and 2 * filled >= len(products)
         is_new = not any(_alike(codes, other) for other in partitions)
         if column in stated or (sensible and is_new and _has_room(chosen, column)):
@@ -134,6 +139,19 @@ def _alike(first: Ints, second: Ints) -> bool:
     row = np.unique(both, return_index=True)[1]
     agreeing = (pd.Series(sizes).groupby(codes[row]).max().sum() for codes in (first, second))
     return bool(min(agreeing) >= 0.95 * len(first))
+
+
+def by_meaning(products: pd.DataFrame, is_sensible: Callable[[pd.Series], bool]) -> list[str]:
+    """The columns that form sensible groups and describe a product, numeric codes included."""
+    found = []
+    for name, series in products.items():
+        cells = Cells(name, series)
+        if series.dtype.kind == "f" and is_coded_group(cells):
+            series = pd.Series(cells.labels[cells.codes], name=name, dtype="str")
+        if is_sensible(series) and not never_groups(cells):
+            found.append(cells)
+    best = sorted(found, key=lambda cells: not cells.says(GROUPING))[:MOST_GROUPS]
+    return [cells.heading for cells in found if cells in best]
 
 
 def size_columns(products: pd.DataFrame) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import pandas as pd
 from cnl_core.errors import InputError
 from cnl_core.io import parse_dates, values
 from cnl_core.notices import Findings, Notice, quoted
+from cnl_core.sales.history_columns import mend_history
 from cnl_core.tables import Source, clean, read_tables, reject_repeats, renamed
 
 MARKET_KEYS = ("market", "store", "period", "segment")
@@ -55,7 +56,10 @@ def read_table(
     if raw.empty:
         findings.fault("no_rows", name, None, None, "there are no rows. Add some under the header.")
         findings.check()
-    return clean(name, renamed(name, raw, columns), findings)
+    raw = renamed(name, raw, columns)
+    if name == "history":
+        raw = mend_history(raw, list((columns or {}).values()), findings)
+    return clean(name, raw, findings)
 
 
 def load_history(

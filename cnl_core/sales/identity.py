@@ -87,7 +87,7 @@ def _stand_in(export: Export) -> None:
         for cells in export.free
         if (_is_words(cells) or cells.says("category department type id") and cells.is_whole)
         and cells.sample
-        and not is_about_others(cells)
+        and not (is_about_others(cells) or cells.says("place"))
         and not (has_lines and cells.count == len(export) > 10)
     ]
     kinds = [cells for cells in able if cells.says("category department type")]
@@ -163,7 +163,7 @@ def _by_name(export: Export, table: pd.DataFrame, label: pd.Series) -> pd.Series
     """For rows with no code: the one code that their name has elsewhere, or else the name."""
     coded = label[label != ""].groupby(table["full"])
     known = coded.first()[coded.nunique() == 1]
-    found = table["full"].map(known).fillna(table["full"]).astype("str")
+    found = table["full"].map(known).astype("str").fillna(table["full"])
     uncoded = table["full"][(label == "") & (table["full"] != "")].unique()
     if len(uncoded):
         export.findings.notice(

@@ -25,7 +25,7 @@ def find_measures(export: Export, product: Ints) -> None:
     if export.every(*PERIODS_ACROSS, *STORES_ACROSS):
         able[Role.UNITS] = []
         _take_first(export, able)
-    elif not _by_arithmetic(export, able):
+    elif not _by_arithmetic(export, able, product):
         _take_first(export, able)
         _sort_out(export, product)
     for role, rivals in able.items():
@@ -73,9 +73,11 @@ def _is_order_total(export: Export, cells: Cells) -> bool:
     return False
 
 
-def _by_arithmetic(export: Export, able: dict[Role, list[Cells]]) -> bool:
+def _by_arithmetic(export: Export, able: dict[Role, list[Cells]], product: Ints) -> bool:
     """Take the best columns whose price × units is the value, or near it."""
     strange = [c for c in export.free if unknown(c) == len(c.ideas) and c.is_numeric][:_TRIED]
+    # Either factor could be the units, so whole numbers that vary within a product go first.
+    strange.sort(key=lambda c: (not c.is_whole, evidence.fixed_within(product, c.codes)))
     units, prices, amounts = (able[role][:_TRIED] or strange for role in _WHAT)
     for count, price in itertools.product(units, prices):
         is_best = [count, price] == able[Role.UNITS][:1] + able[Role.PRICE][:1]

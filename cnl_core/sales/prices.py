@@ -9,7 +9,7 @@ from cnl_core.arrays import Floats, Ints
 from cnl_core.sales.lines import Ledger
 from cnl_core.sales.reading import Shape
 
-RECENT_DAYS = 56
+_RECENT_DAYS = 56
 _LEAST_STEPS = 5  # so that one week's promotion, or one odd line, is never today's price
 
 
@@ -55,7 +55,7 @@ def _recent(ledger: Ledger, product: Ints, step: Ints) -> np.ndarray:
         day = np.arange(len(calendar)) * (calendar.days or 7 * len(calendar)) / len(calendar)
     else:
         day = calendar.dates.astype(float)
-    window = min(RECENT_DAYS, (day[-1] - day[0]) / 2)
+    window = min(_RECENT_DAYS, (day[-1] - day[0]) / 2)
     least = 3 if len(calendar) > 1 and np.diff(day).min() >= 28 else _LEAST_STEPS
     is_late = (day[step[last]] - day[step] < window) & (step >= 0)
     return is_late | (last - np.arange(len(product)) < least)

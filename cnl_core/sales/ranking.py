@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 from cnl_core.sales.cells import Cells
@@ -209,7 +210,7 @@ RANKS: dict[Role, Callable[[Cells], float]] = {
 
 def ranked(columns: list[Cells], role: Role, numeric: bool = False) -> list[Cells]:
     """The columns that could have the role, best first. Later years come before earlier ones."""
-    scored = [(RANKS[role](cells), _year(cells), cells) for cells in columns]
+    scored = [(RANKS[role](cells), year_in(cells), cells) for cells in columns]
     scored.sort(key=lambda entry: entry[:2], reverse=True)
     return [
         cells
@@ -218,14 +219,17 @@ def ranked(columns: list[Cells], role: Role, numeric: bool = False) -> list[Cell
     ]
 
 
-def _year(cells: Cells) -> int:
+def year_in(cells: Cells) -> int:
     years = [idea[1:] for idea in cells.ideas if idea[1:].isdecimal()]
     return max((int(year) for year in years if len(year) == 4 or cells.says("year")), default=0)
 
 
 def is_about_others(cells: Cells) -> bool:
-    """Whether the heading is about the order, the customer or the shop, and not the product."""
-    if cells.says("trait") and cells.says("place") and not cells.says("customer shipping"):
-        return False  # "Origin country"
+    """Whether the heading is about the order, the customer or the shop, and not the product.
+
+    A country or region may be a wine's, so whether it is fixed for each product must tell.
+    """
+    if cells.says("place") and _only(cells, "place product trait brand"):
+        return bool(re.search("city|zip|post|address|state|itude", cells.heading, re.IGNORECASE))
     ideas = f"{_ELSEWHERE} {_TIME} order stock available row plan cancel return offer tax fee"
     return cells.says(f"{ideas} discount launch created currency traffic ranged")

@@ -9,12 +9,14 @@ import pandas as pd
 
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.io import values
+from cnl_core.sales.evidence import combined
 from cnl_core.sales.gaps import not_ranged, off_sale
-from cnl_core.sales.lines import Ledger
+from cnl_core.sales.lines import Ledger, spread_over_orders
 from cnl_core.sales.reading import Shape
 from cnl_core.sales.roles import Role
 
 _MOST_CELLS = 6_000_000  # past this, days are judged by the week and stores all together
+_FEW_BUYERS, _MANY_CUSTOMERS = 10, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +57,16 @@ def observe(ledger: Ledger, lines: pd.DataFrame, trade: pd.DataFrame, count: int
     when, sold = block[np.maximum(lines["step"], 0)], _occasions(ledger, lines, count)
     weight = _weight(busy.sum(axis=0, keepdims=True))
     selling = ~off_sale(_sums((product, when), (count, blocks), sold), weight)
+    buyers = _buyers(ledger, lines, sold)
+    is_broad = (np.bincount(product, buyers, count) >= _FEW_BUYERS) | (buyers is sold)
+    selling |= ~is_broad[:, None]
     ranged = in_store = None
     if stores > 1 and count * stores <= _MOST_CELLS:
-        ranged = ~not_ranged(_sums((product, store), (count, stores), sold))
+        ranged = ~not_ranged(_sums((product, store), (count, stores), buyers))
     if stores > 1 and blocks > 1 and count * stores * blocks <= _MOST_CELLS:
         each = _sums((product, store, when), (count, stores, blocks), sold).reshape(-1, blocks)
+        if buyers is not sold:
+            each[_sums((product, store), (count, stores), buyers).ravel() < _FEW_BUYERS] = 0
         weights = (_weight(busy) * selling[:, None]).reshape(-1, blocks)
         in_store = ~off_sale(each, weights).reshape(count, stores, blocks)
     return Shelf(block, is_open if is_open.any() else is_open + 1, selling, ranged, in_store)
@@ -85,6 +92,20 @@ def _occasions(ledger: Ledger, lines: pd.DataFrame, count: int) -> Floats:
     np.gcd.at(lot, lines["product"].to_numpy(), np.ceil(units).astype(np.int64))
     lot = np.where(np.isin(lot, (4, 6, 8, 12, 24, 48)), lot, 1)
     return np.ceil(units) / lot[lines["product"]]
+
+
+def _buyers(ledger: Ledger, lines: pd.DataFrame, sold: Floats) -> Floats:
+    """1 for a customer's first purchase of a product in a store, and for every anonymous one.
+
+    When a product's few loyal buyers stop, that says nothing of the shelf.
+    """
+    cells = ledger.export.the(Role.CUSTOMER)
+    if cells is None or cells.count < _MANY_CUSTOMERS:
+        return sold
+    customer = spread_over_orders(ledger.export, cells)[lines["row"]]
+    is_walk_in = np.bincount(customer)[customer] > 0.2 * len(customer)
+    purchase = combined(customer, lines["product"].to_numpy(), lines["store"].to_numpy())
+    return sold * (~pd.Series(purchase).duplicated().to_numpy() | (customer == 0) | is_walk_in)
 
 
 def stated_shares(ledger: Ledger) -> Floats | None:

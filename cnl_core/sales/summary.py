@@ -13,14 +13,16 @@ from cnl_core.sales.availability import availability
 from cnl_core.sales.books import Books
 from cnl_core.sales.exclusions import REASONS, Reason, left_out
 from cnl_core.sales.groups import choose_groups
-from cnl_core.sales.prices import RECENT_DAYS, usual
+from cnl_core.sales.prices import usual
 from cnl_core.sales.reading import Group
 from cnl_core.sales.roles import Role
 from cnl_core.sales.selection import Selection
 from cnl_core.sales.shelf import Shelf, observe
+from cnl_core.tables import meaning
 
 _FIRST = ("product", "name", "price", "cost", "units", "availability")
 _MOST_UNPRICED = 0.25  # of the units
+_WHOLE_STORE = 100  # products, from which several categories deserve a word
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ def summarise(selection: Selection) -> Summary:
     dropped = left_out(ledger, lines, () if selection.cuts else others)
     _tell_left_out(dropped, findings)
     _tell_join(books, products, findings)
-    groups = _groups(books, products, findings)
+    groups = _groups(selection, products, findings)
     if ledger.calendar and (undated := used["row"][used["step"] < 0].nunique()):
         message = f"{undated:,} rows have no readable date. They count, but not in the history."
         findings.notice("undated_rows", message)
@@ -96,7 +98,7 @@ def _tell_price(books: Books, lines: pd.DataFrame, price: Floats, findings: Find
         source = "its prices"
     if (np.abs(lines["price"].to_numpy() - price[lines["product"]]) > 0.005).any():
         calendar = books.ledger.calendar
-        recent = f" in the last weeks that it sold ({RECENT_DAYS // 7} at most, unless it is slow)"
+        recent = " over its last weeks of sales"
         findings.notice(
             "usual_price",
             f"Each product's price is the median of {source}"
@@ -200,11 +202,20 @@ def _tell_join(books: Books, products: pd.DataFrame, findings: Findings) -> None
         )
 
 
-def _groups(books: Books, products: pd.DataFrame, findings: Findings) -> tuple[Group, ...]:
+def _groups(selection: Selection, products: pd.DataFrame, findings: Findings) -> tuple[Group, ...]:
+    books, is_cut = selection.books, not selection.products.all()
     groups = choose_groups(products, books.attributes, books.stated)
     if groups:
         findings.notice(
             "nests_from_columns",
             f"Similar products are found by: {listed(group.column for group in groups)}.",
+        )
+    broad = [g for g in groups if not meaning(g.column).isdisjoint(("category", "department"))]
+    if broad and len(products) > _WHOLE_STORE and not is_cut:
+        widest = min(broad, key=lambda group: group.groups)
+        findings.notice(
+            "several_categories",
+            f"The file has {widest.groups} values of {quoted(widest.column)}. If shoppers do not "
+            "switch between them, plan one at a time.",
         )
     return groups

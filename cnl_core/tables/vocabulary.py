@@ -30,7 +30,7 @@ _WORDS = {
     "container": "bottle box boxes case carton copies ticket cup",
     "sold": "sold ordered purchased shipped verkauft verkaufte vendu vendue vendido vendida "
     "venduto venduti venduta vendute verkocht verkochte solgt solgte sald salda sprzedane demand",
-    "sale": "sale sell selling verkauf vente venta vendita vendite venda verkoop salg "
+    "sale": "sale sell selling purchase verkauf vente venta vendita vendite venda verkoop salg "
     "forsaljning sprzedaz sprzedazy myynti",
     "revenue": "revenue rev turnover takings umsatz erlos erlose omzet chiffre ca ingreso ricavo "
     "ricavi fatturato facturacion faturamento receita omsattning omsetning omsaetning przychod "
@@ -41,7 +41,7 @@ _WORDS = {
     "net": "net nett netto neto nette netta neta liquido ht ex excl exc",
     "gross": "gross brutto brut bruto lordo ttc inc incl",
     "price": "price prc preis prix precio prezzo preco prijs pris cena hinta",
-    "price sale": "vk pvp pv asp aur",
+    "price sale": "vk pvp pv asp aur rsp",
     "price list": "rrp msrp mrp srp uvp",
     "retail": "retail shelf",
     "list": "list regular reg normal base standard full original compare was listino",
@@ -92,7 +92,7 @@ _WORDS = {
     "customer": "customer cust client cliente kunde kunden klant kund klient household hshd "
     "member shopper user email consumer",
     "person": "buyer employee staff cashier rep salesperson person manager planner owner contact "
-    "phone server seller age billing recipient verkaufer",
+    "phone server seller billing recipient verkaufer",
     "place": "country city state region province county zip postcode postal address territory "
     "land pays pais paese stadt ville ciudad citta plz latitude longitude market marketplace zone",
     "shipping": "ship shipping shipment delivery delivered freight postage courier carrier "
@@ -135,7 +135,7 @@ _WORDS = {
     "trait": "colour color farbe couleur colore cor kleur farg kolor flavour flavor geschmack "
     "saveur parfum sabor gusto smaak scent material fabric matiere materiale style stil estilo "
     "gender geschlecht tier collection kollektion range series model fit pattern finish roast "
-    "grape variety origin organic fat diet form theme platform author",
+    "grape variety origin organic fat diet form theme platform author age",
 }
 
 IDEAS: dict[str, tuple[str, ...]] = {
