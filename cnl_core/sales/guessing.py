@@ -114,6 +114,9 @@ def find_own_columns(export: Export) -> None:
 
 def _take_best(export: Export, role: Role, numeric: bool = False) -> None:
     able = ranked(export.free, role, numeric)
+    counts = [cells for cells in able if cells.is_numeric and not cells.says("id name")]
+    if role is Role.STORE and len(counts) > 1:  # Store 1 and Store 2 hold sales
+        able = [cells for cells in able if cells not in counts]
     if able and not export.the(role):
         if role in (Role.STORE, Role.CUSTOMER):
             # A name reads better than a number, unless several stores or people share it.

@@ -52,7 +52,9 @@ def _is_words(cells: Cells) -> bool:
 
 
 def _names_it(name: Cells, product: Cells) -> bool:
-    return RANKS[Role.NAME](name) > 6 or fixed_within(product.codes, name.codes) > 0.7
+    if RANKS[Role.NAME](name) > 6 or fixed_within(product.codes, name.codes) > 0.7:
+        return True
+    return name.count <= 2 * product.count and fixed_within(name.codes, product.codes) > 0.7
 
 
 def _best_code(export: Export, names: list[Cells]) -> Cells | None:

@@ -118,6 +118,9 @@ def _noun(heading: str, labels: list[str]) -> str:
     if re.search(r"(^|[\W\d])w ?\d", first):
         return "week"
     ideas = meaning(heading) | meaning(first)
+    numbers = [int(label[-2:]) for label in labels if re.fullmatch(r"[0-9]{6}|[0-9]{1,2}", label)]
+    if len(numbers) == len(labels) and 12 < max(numbers, default=0) <= 53:
+        ideas |= {"week"} if not heading or len(first) == 6 else set()
     return next((noun for noun in ("week", "month", "day") if noun in ideas), "period")
 
 

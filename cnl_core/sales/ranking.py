@@ -121,7 +121,7 @@ def _date(cells: Cells) -> float:
         return 0.0
     needs = {"date": 7.0, "created": 7.0, "time": 6.0, "day": 6.5, "week": 5.0, "month": 4.0}
     found = _rank(cells, needs | {"period": 5.0}, order=2, sale=2, sold=1, shipping=-5, payment=-3)
-    return found or 0.5
+    return (found or 0.5) + 0.1 * cells.mostly(lambda text: ":" in text)
 
 
 def _period(cells: Cells) -> float:

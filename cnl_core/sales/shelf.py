@@ -49,7 +49,8 @@ def observe(ledger: Ledger, lines: pd.DataFrame, trade: pd.DataFrame, count: int
     if ledger.calendar:
         lines, trade = lines[lines["step"] >= 0], trade[trade["step"] >= 0]
     trade = trade[trade["units"] > 0]
-    busy = _sums((trade["store"], np.maximum(trade["step"], 0)), (stores, steps))
+    amounts = None if ledger.shape is Shape.ORDER_LINES else np.minimum(trade["units"], 1e9)
+    busy = _sums((trade["store"], np.maximum(trade["step"], 0)), (stores, steps), amounts)
     starts = np.searchsorted(block, np.arange(blocks))
     is_open = np.add.reduceat((busy > 0).astype(float), starts, axis=1)
     busy = np.add.reduceat(busy, starts, axis=1)

@@ -14,7 +14,7 @@ def invent():
         {
             "sku": [f"AB-{100 + n}" for n in k],
             "number": 7000 + 3 * k,
-            "name": [f"{'Oak Ash Elm Fir'.split()[n % 4]} thing {n}" for n in k],
+            "name": [f"{['Oak', 'Ash', 'Elm', 'Fir'][n % 4]} thing {n}" for n in k],
             "category": np.array(["Pans", "Pots", "Cups"])[k // 8],
             "kind": np.array(["Wok", "Skillet", "Stock", "Milk", "Mug", "Glass"])[k // 4],
             "kind_code": 110 + 10 * (k // 4),
@@ -69,8 +69,8 @@ def invent():
 
 ITEMS, LINES = invent()
 SOLD = LINES.groupby("sku", sort=False).agg(
-    {column: "sum" for column in ("qty", "value", "cogs", "profit", "taxed", "tax")}
-    | {column: "first" for column in (*ITEMS.columns, "zero", "blank", "row", "score")}
+    dict.fromkeys(("qty", "value", "cogs", "profit", "taxed", "tax"), "sum")
+    | dict.fromkeys((*ITEMS.columns, "zero", "blank", "row", "score"), "first")
     | {"order": "nunique"}
 )
 
@@ -177,7 +177,8 @@ ORDER_LINES = {
         "name", [], True,
     ),
     "boxes": (
-        "Sales Person=customer|Country=store|Product=name|Date=iso|Amount=dollars|Boxes Shipped=qty",
+        "Sales Person=customer|Country=store|Product=name|Date=iso|Amount=dollars|"
+        "Boxes Shipped=qty",
         "name", [], False,
     ),
     "daily counts": (
@@ -288,7 +289,8 @@ LISTS = {
     ),
     "sales are units": ("Model=name|Make=brand|Price=price|Sales=qty", "name", ["Make"], False),
     "two years": (
-        "Code=sku|Description=name|Units 2025=order|Units 2026=qty|Sales 2025=cogs|Sales 2026=value",
+        "Code=sku|Description=name|Units 2025=order|Units 2026=qty|Sales 2025=cogs|"
+        "Sales 2026=value",
         "sku", [], False,
     ),
     "range review": (
