@@ -60,15 +60,13 @@ def is_total_cost(table: str, cells: Cells, product: Ints, units: Floats, price:
     as_each, as_total = ratio(cells.numbers, several), ratio(cells.numbers, several * units)
     if not len(as_each):
         return False
-    if typical(as_each) <= 1:
-        return cells.says("total") and typical(as_total) >= 0.2
     if not 0.03 < typical(as_total) <= 1.05:
         return False
-    steadier = np.std(np.log(np.abs(as_total))) <= np.std(np.log(np.abs(as_each))) + 1e-9
+    steadier = bool(np.std(np.log(np.abs(as_total))) <= np.std(np.log(np.abs(as_each))) + 1e-9)
+    if typical(as_each) < 2:
+        return steadier and (typical(as_each) > 1 or cells.says("total"))
     if steadier or cells.says("total"):
         return True
-    if typical(as_each) < 2:
-        return False
     message = (
         f"{quoted(cells.heading)} could be the cost of one unit, though it is far above the price, "
         "or the cost of all units sold, though it does not follow them. Give it the role cost, "

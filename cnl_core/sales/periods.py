@@ -129,11 +129,15 @@ def from_labels(
 ) -> tuple[Calendar, Ints]:
     """Distinct labels, as dates if they all are, else by their numbers, else as they come."""
     noun = noun or _noun("", labels)
-    cells = Cells("", pd.Series([_as_date(label, noun) for label in labels], dtype="str"))
-    if cells.is_dates or cells.mostly(re.compile(r"\d{5}|\d{8}").fullmatch):
-        times = read_times(cells, day_first, findings)
-        if not np.isnat(times).any():
-            return from_times(times)
+    if not labels:
+        return Calendar([], None), np.zeros(0, np.intp)
+    spellings = [_as_date(label, noun) for label in labels]
+    cells = Cells("", pd.Series(spellings, dtype="str"))
+    if not cells.is_numeric or cells.mostly(re.compile(r"\d{5}|\d{8}").fullmatch):
+        times = read_times(cells, day_first, Findings())
+        # A week that no date stands for is still a week, whereas a bad date is no period.
+        if np.isnat(times).mean() <= (0.5 if spellings == labels else 0):
+            return from_times(read_times(cells, day_first, findings))
     order = _in_order(labels)
     if order is None:
         order = list(range(len(labels)))

@@ -262,7 +262,7 @@ def test_a_second_file_gives_prices_and_joins_by_name():
         ("SKU,Price,Units\nA,1,5\nB,,50", None, "unusable_rows", "Price"),
         ("SKU,Price,Units\nA,1,0", None, "no_sales", "units"),
         ("SKU,Price,Units\nA,1,5", "SKU,Cost\nZ,1", "no_match", "product"),
-        ("SKU,Price,Units,Cost\nA,10,900,50\nB,10,20,52\nC,10,9,49", None, "unclear_column", "cost"),
+        ("SKU,Price,Qty,Cost\nA,10,900,50\nB,10,20,52\nC,10,9,49", None, "unclear_column", "cost"),
         (
             "Store,Dept,Date,Weekly_Sales\n1,1,2026-01-02,249.5\n1,1,2026-01-09,460.49\n"
             "1,2,2026-01-02,415.55\n1,2,2026-01-09,194.03",
