@@ -39,10 +39,12 @@ def read_csv(
     encoding: str | None,
     findings: Findings,
     score: Callable[[Rows], tuple[int, ...]],
+    unwrap: bool = False,
 ) -> Grid:
     """Every cell as text. `score` says how well the first rows read with some separator.
 
-    A row that is shorter than others ends in missing values, and not in empty text.
+    A row that is shorter than others ends in missing values, and not in empty text. With `unwrap`,
+    ="007", which keeps a spreadsheet from dropping the zeros, is 007.
     """
     data = as_utf8(table, data, encoding, findings)
     if declared := _DECLARED.match(data):
@@ -60,7 +62,9 @@ def read_csv(
     _check_quotes(table, data, cells)
     index, pieces = pd.RangeIndex(1, cells.num_rows + 1), cells.columns
     del cells  # so that each column's pieces are freed once they are joined
-    columns = dict(enumerate(pd.array(column, dtype="str") for column in _as_typed(pieces, data)))
+    columns = dict(
+        enumerate(pd.array(column, dtype="str") for column in _as_typed(pieces, data, unwrap))
+    )
     return Grid(pd.DataFrame(columns, index, copy=False), separator=separator)
 
 
@@ -184,15 +188,18 @@ def _check_quotes(table: str, data: bytes, cells: pa.Table) -> None:
         raise refusal("open_quote", table, message, row=cells.num_rows)
 
 
-def _as_typed(columns: list[Any], data: bytes) -> Iterator[Any]:
+def _as_typed(columns: list[Any], data: bytes, unwrap: bool) -> Iterator[Any]:
     """Without leading spaces or the guard against running, and with one kind of line end."""
     returns, apostrophes = b"\r" in data and b'"' in data, b"'" in data
+    unwrap = unwrap and b'="' in data
     while columns:
         column = columns.pop(0).combine_chunks()  # picking rows from pieces is slow
         if pc.any(pc.starts_with(column, " ")).as_py():
             column = pc.utf8_ltrim(column, " ")
         if returns and pc.any(pc.match_substring(column, "\r")).as_py():
             column = pc.replace_substring_regex(column, "\r\n?", "\n")
+        if unwrap and pc.any(pc.starts_with(column, '="')).as_py():
+            column = pc.replace_substring_regex(column, '^="([^"]*)"$', r"\1")
         if apostrophes and pc.any(pc.starts_with(column, "'")).as_py():
             column = pc.replace_substring_regex(column, f"^'({_FORMULA.pattern})", r"\1")
         yield column

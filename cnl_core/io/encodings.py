@@ -57,7 +57,12 @@ def _decode(table: str, data: bytes, encoding: str | None, findings: Findings) -
                 f"this is not valid {encoding} text. Save it again as CSV UTF-8.",
             ) from None
         content = _from_code_page(table, data, findings)
-    if "\x00" in content.rstrip("\x00"):
+    zeros = content.rstrip("\x00").count("\x00")
+    if 0 < zeros < len(content) / 100:
+        row = content.count("\n", 0, content.index("\x00")) + 1
+        message = "this row holds a zero byte, which no text does. Type it again."
+        raise refusal("not_text", table, message, row=row)
+    if zeros:
         raise refusal(
             "not_text",
             table,

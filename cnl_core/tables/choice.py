@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from functools import partial
 from pathlib import PurePosixPath
 
@@ -42,18 +42,19 @@ def grid_of_part(
     table: str,
     encoding: str | None,
     findings: Findings,
-    score: Callable[[Rows], tuple[int, ...]] | None = None,
+    plain: bool = False,
 ) -> Grid:
-    """`score` judges a separator. Without it, known headings come first, and then the shape."""
+    """A `plain` table's separator is told by known headings alone, and a report's by shape too."""
     content = book.parts[part]
     if isinstance(content, Grid):
         return content
-    return read_csv(table, content(), encoding, findings, score or partial(_score, table))
+    score = partial(_score, table, plain)
+    return read_csv(table, content(), encoding, findings, score, unwrap=not plain)
 
 
-def _score(table: str, rows: Rows) -> tuple[int, ...]:
-    known = layout.find_header(table, rows)[1][0]
-    return (known if known > 1 else 0, *layout.header_score(rows))
+def _score(table: str, plain: bool, rows: Rows) -> tuple[int, ...]:
+    known, cells = layout.find_header(table, rows)[1]
+    return (known, cells) if plain else (known if known > 1 else 0, *layout.header_score(rows))
 
 
 def named_part(book: Book, names: list[str], sheet: str | int) -> str:
@@ -94,7 +95,7 @@ def best_part(
         is_notes = bool(_NOTES.fullmatch(stem(name)))
         complete = has_columns(rows, table, needed)
         is_data = len(rows) > 1 and (complete or (contrast > 0 and width > 1 and not is_notes))
-        is_large = complete or (len(rows) > 3 and width > 2)
+        is_large = complete or width > 2 or sum(sum(map(bool, row)) > 1 for row in rows) > 10
         return (is_data, is_large, not grid.hidden, complete, not is_notes, grid.cells.size)
 
     return max(names, key=rank)

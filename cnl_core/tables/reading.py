@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping
 import pandas as pd
 
 from cnl_core.errors import InputError
-from cnl_core.io import Book, Source, key, open_source
+from cnl_core.io import Book, Grid, Source, key, open_source
 from cnl_core.notices import Findings, listed, quoted, refusal
 from cnl_core.tables import choice, layout
 from cnl_core.tables.schema import COLUMNS, TABLES, match_headings
@@ -26,41 +26,36 @@ def read_tables(
     book = open_source(source, findings, encoding)
     names = choice.filled_parts(book)
     picked = None if sheet is None else choice.named_part(book, names, sheet)
-    wanted = [
-        name
-        for name in (TABLES if main == "products" else [main])
-        if name != main or picked is None
-    ]
-    chosen = named_tables(book, [name for name in names if name != picked], wanted)
-    stored = "settings" in chosen and "format_version" in settings_in(
-        book, chosen["settings"], encoding
+    names = [name for name in names if name != picked]
+    chosen = _named_tables(book, names, TABLES if main == "products" else [main])
+    settings = settings_in(book, chosen["settings"], encoding) if "settings" in chosen else ()
+    stored, named = "format_version" in settings, chosen.get(main)
+    others = [name for name in names if name not in chosen.values()]
+    chosen[main] = (
+        _main_part(book, named, others, main, stored, encoding) if picked is None else picked
     )
-    others = [name for name in names if name not in chosen.values() and name != picked]
-    if picked is None:
-        picked = _main_part(book, chosen.get(main), others, main, stored, encoding)
-        others = [name for name in (*others, chosen.get(main)) if name not in (None, picked)]
-        if picked != chosen.get(main):
-            choice.tell_choice(book, picked, others, findings)
-            others = []
-    chosen[main] = picked
-    if (unread := others + book.unread) and main == "products":
-        unread = [
-            name + " (hidden)" * (name in others and choice.is_hidden(book, name))
-            for name in unread
-        ]
-        findings.notice(
-            "parts_not_read", f"Not part of the problem, so not read: {listed(unread)}."
-        )
+    unread = [name for name in names if name not in chosen.values()]
+    if picked is None and chosen[main] != named:
+        choice.tell_choice(book, chosen[main], unread, findings)
+        unread = []
+    if main == "products":
+        _tell_unread(book, unread, findings)
     choice.tell_hidden(book, chosen.values(), findings)
     return {
-        table: _plain(book, part, table, encoding, findings)
-        if stored or table not in _REPORTS
-        else _report(book, part, table, encoding, findings)
+        table: (_report if table in _REPORTS and not stored else _plain)(
+            book, part, table, encoding, findings
+        )
         for table, part in chosen.items()
     }
 
 
-def named_tables(book: Book, names: list[str], wanted: Collection[str]) -> dict[str, str]:
+def _tell_unread(book: Book, parts: list[str], findings: Findings) -> None:
+    names = [part + " (hidden)" * choice.is_hidden(book, part) for part in parts] + book.unread
+    if names:
+        findings.notice("parts_not_read", f"Not part of the problem, so not read: {listed(names)}.")
+
+
+def _named_tables(book: Book, names: list[str], wanted: Collection[str]) -> dict[str, str]:
     """The part that is named for each table."""
     chosen: dict[str, str] = {}
     for part in names:
@@ -98,7 +93,13 @@ def _main_part(
         if stored or not choice.is_hidden(book, named):
             return named
         # A hidden sheet is often last year's, so a visible one comes first if it will do.
-        return choice.best_part(book, [named, *others], main, needed, encoding)
+        grids = {name: part for name in others if isinstance(part := book.parts[name], Grid)}
+        fit = [
+            name
+            for name in grids
+            if choice.has_columns(layout.first_rows(grids[name]), main, needed)
+        ]
+        return choice.best_part(book, [named, *fit], main, needed, encoding)
     if not others or (stored and len(others) > 1):
         found = f"It holds {listed(book.parts)}. " if others or len(book.parts) > 1 else ""
         message = f"there is no {main} table. {found}Name a CSV file or a sheet {quoted(main)}."
@@ -109,9 +110,7 @@ def _main_part(
 def _plain(
     book: Book, part: str, table: str, encoding: str | None, findings: Findings
 ) -> pd.DataFrame:
-    grid = choice.grid_of_part(
-        book, part, table, encoding, findings, lambda rows: layout.find_header(table, rows)[1]
-    )
+    grid = choice.grid_of_part(book, part, table, encoding, findings, plain=True)
     return layout.plain_table(table, grid, findings)
 
 

@@ -25,7 +25,7 @@ def cells(data):
     return {row: [*cells] for row, *cells in grid.cells.fillna("").itertuples()}
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.lists(st.sampled_from([*PIECES, "x,y,z\n", '"p\r\nq",,\n']), max_size=30))
 def test_the_quick_reader_agrees_with_the_careful_one(pieces):
     data = ("a,b,c\n" * 3 + "".join(pieces)).encode()

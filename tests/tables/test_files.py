@@ -204,6 +204,7 @@ def test_limits_are_refused(monkeypatch, sheet):
         (b"", "no products"),
         (b"\xd0\xcf\x11\xe0abc", r"\.xls"),
         (b"PK\x03\x04abc", "damaged"),
+        (CLEAN.replace("NA", "N\0A"), "row 3.*zero byte"),
         ("product,price,units\nA,5,50,10\nB,6,20\n", "row 2.*more cells"),
         ('product,price,units\n"A,5,10\nB,6,20\n', "never closes"),
         ("product,price,price,units\nA,5,6,10\n", "more than one column"),

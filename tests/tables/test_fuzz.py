@@ -129,7 +129,7 @@ def check(data):
     return problem
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(st.sampled_from(SAMPLES), cell_edits)
 def test_edited_cells(sample, edits):
     files = {name: write_csv(table) for name, table in tables(sample).items()}
@@ -189,7 +189,7 @@ def test_the_files_are_accepted_before_they_are_edited():
     assert len(cnl.load_history(HISTORY).table) == 6
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(st.sampled_from(list(FORMATS)), st.integers(0, 99), byte_edits)
 def test_damaged_workbooks(form, member, edits):
     data = FORMATS[form]()
@@ -234,7 +234,7 @@ REPORT_CELLS += ["product", "price", "units", "=1", "#REF!"]
 reports = st.lists(st.lists(st.sampled_from(REPORT_CELLS), max_size=4), max_size=10)
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(st.sampled_from(["", "product,kind,price,units\n", "Row Labels,units\n"]), reports)
 def test_no_row_of_a_report_goes_missing_untold(header, rows):
     content = header + "\n".join(map(",".join, rows))

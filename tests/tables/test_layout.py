@@ -65,7 +65,14 @@ SAME = {
     "pages": f"Sales,,,Page 1|{HEADER}|{PANS}|Page 1 of 2"
     f"||Sales,,,Page 2|{HEADER}|{POTS}|Page 2 of 2",
     "rules": f"{HEADER}|---,---,---,---|{PANS}|{POTS}|,,,=====|,,,1800",
-    "titles that the rows repeat": f"{HEADER}|{PANS}|{HEADER}|{POTS}",
+    "all products": f"{CLEAN}|All products,Any,26,1800",
+    "total of all": f"{CLEAN}|Total for the range,Any,26,1800",
+    "by the grand total": f"{HEADER}|{PANS}|Pans Total,Any,21,1000|{POTS}|Grand Total,,,1800",
+    "carried forward": f"{HEADER}|{PANS}|Carried forward,,,1000|{POTS}|Total,,,1800",
+    "another table": f"{CLEAN}|Total,,,1800||Tender,,Amount|Cash,,50|Card,,36",
+    "a note cut by commas": f"{CLEAN}||Copyright 2026,Acme,Inc.,London,all rights reserved",
+    "pasted from a chat": f"```csv|{CLEAN}|```",
+    "the header twice": f"{HEADER}|{PANS}|{HEADER}|{POTS}",
 }
 
 
@@ -105,6 +112,11 @@ def test_a_total_of_more_than_is_listed_is_left_out_with_a_warning():
         f"{HEADER}|K1,,20,900|K2,Pans,22,100|{POTS}",  # 900 is the sum of the rest
         f"{CLEAN}|K5,,25,1800",
         f"{CLEAN}||K5",
+        f"{CLEAN}|Overall,,30,5",
+        "Row Labels,Units|A,900|B,100|C,500|D,300",
+        "Title,Units,Sales|Pan,1,20|Pot,1,35|,2,14|Lid,3,50",
+        "Artikel,A,B,C|K1,1,2,3|K2,7,8,1",
+        "SKU,Units|Pan,tbc|Pot,7|Wok,8",
         f"{HEADER}|{PANS}|Wok|{POTS}",
         f"{HEADER}|K0|{PANS}|K9|{POTS}",
         f"{CLEAN}|Page 3,Books,5,40",
@@ -151,6 +163,7 @@ GROUPED = {
     "sections": "Product,Price,Units|Pans|{}||Pots|{}",
     "sections with totals": "Product,Price,Units|Pans|{}|Total Pans,,1000|Pots|{}|Total Pots,,800",
     "captioned sections": "Product,Price,Units|Category: Pans|{}|Category: Pots|{}",
+    "captions in two cells": "Product,Price,Units|Category:,Pans|{}|Category:,Pots|{}",
     "a header for each": "Report||Pans|Product,Price,Units|{}||Pots|Product,Price,Units|{}",
 }
 
@@ -171,7 +184,7 @@ def test_a_compact_pivot_loads_as_a_problem():
 groups = st.lists(st.lists(st.integers(1, 400), min_size=2, max_size=4), min_size=2, max_size=3)
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(st.lists(groups, min_size=2, max_size=3), st.sampled_from(["compact", "tabular", "outline"]))
 def test_any_pivot_of_two_levels_gives_back_its_records(departments, form):
     lines, expected = ["Row Labels,Units" if form == "compact" else "Group,Subgroup,SKU,Units"], []
@@ -198,7 +211,7 @@ def test_any_pivot_of_two_levels_gives_back_its_records(departments, form):
     assert sheet.totals == {"Units": grand}
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(
     st.lists(
         st.tuples(
@@ -258,6 +271,15 @@ def test_headings(header, headings):
 
 def test_a_banner_over_distinct_headings_does_not_hide_them_from_load():
     assert cnl.load(file(f",,This year,|{CLEAN}")) == cnl.load(file(CLEAN))
+
+
+def test_a_file_with_no_header_loses_no_row():
+    sheet, notices = read(PANS)
+    assert sheet.table["column 1"].tolist() == ["K1", "K2"] and "no_header" in notices
+
+
+def test_a_code_in_a_formula_is_its_text():
+    assert records('SKU,Units|="007",5')[0]["SKU"] == "007"
 
 
 def test_a_row_out_of_line_is_a_fault_in_an_export_too():

@@ -25,6 +25,7 @@ class Why(Word):
     ABOVE_HEADER = "lines above the header"
     REPEATED_HEADER = "repeated headers"
     NOTES = "page lines and notes"
+    OTHER_TABLE = "another table"
     SUBTOTALS = "subtotals"
     GRAND_TOTAL = "grand total"
     GROUP_TITLES = "titles of groups"

@@ -19,10 +19,6 @@ _CAPTION = re.compile(
 _DEPTH = 4
 
 
-def is_pivot_caption(heading: str) -> bool:
-    return bool(_CAPTION.fullmatch(heading))
-
-
 def drop_group_rows(body: Body, headings: list[str]) -> list[Title]:
     """Only if the groups account for every row, to the last."""
     places = body.places
@@ -47,7 +43,7 @@ def drop_group_rows(body: Body, headings: list[str]) -> list[Title]:
         stated = None if grand is None else float(numbers[grand])
         agreeing = sum(np.array_equal(levels, other) for _, other in fitting)
         if len(set(outer)) == len(outer) and _is_convincing(
-            numbers[places], levels, stated, is_pivot_caption(headings[column]), agreeing
+            numbers[places], levels, stated, bool(_CAPTION.fullmatch(headings[column])), agreeing
         ):
             titles = [
                 Title(int(places[k]), column, int(levels[k]) - 1, texts[k])
@@ -62,6 +58,7 @@ def _levels(figures: list[float], depth: int) -> np.ndarray | None:
     """Each row's height above the products, or None if the rows are not groups so deep."""
     levels: list[int] = []
     open_groups: list[list[float]] = []  # each one's stated total, sum so far, and rows so far
+    rising = min(figures, default=0) >= 0
     for figure in figures:
         if not figure and levels and levels[-1] == 0:
             levels.append(0)
@@ -74,6 +71,8 @@ def _levels(figures: list[float], depth: int) -> np.ndarray | None:
             continue
         for group in open_groups:
             group[1:] = group[1] + figure, group[2] + 1
+            if rising and group[1] > 1.01 * group[0]:
+                return None
         while open_groups and _is_complete(*open_groups[-1]):
             open_groups.pop()
     return None if open_groups or not any(figures) else np.array(levels)
@@ -94,6 +93,8 @@ def _is_convincing(
         return adds_up(grand, round(float(figures[products].sum()), 6), int(products.sum()))
     sizes = np.bincount(np.cumsum(~products)[products & (figures != 0)])
     several = int((sizes > 1).sum())
+    if agreeing < 2 and (~products).sum() < 2:
+        return False
     return several >= (1 if captioned else 2 if agreeing > 1 else 3) and (
         captioned or 2 * several >= (levels == 1).sum()
     )

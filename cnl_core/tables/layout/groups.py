@@ -7,10 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow.compute as pc
 
 from cnl_core.arrays import Ints
 from cnl_core.io import values
 from cnl_core.tables.layout.body import Body, Why
+from cnl_core.tables.layout.columns import as_mask
 from cnl_core.tables.layout.labels import is_total_label, label_of
 from cnl_core.tables.layout.suspects import Suspect
 from cnl_core.tables.schema import match_headings
@@ -31,22 +33,20 @@ class Title:
 
 
 def drop_titles(body: Body, repeated: Ints, above_header: int | None) -> list[Title]:
-    """Rows of a single word, that part the table into sections from its very first row.
+    """Rows with only a name, that part the table into sections from its very first row.
 
     `repeated` are the places of repeated headers, and `above_header` that of a lone line above.
     """
     cells, kept = body.cells, body.places
-    lone = (cells.counts[kept] == 1) & ~body.has_amounts[kept]
+    captioned = as_mask(pc.ends_with(cells.texts[int(body.usual.argmax())], ":"))
+    lone = ((cells.counts <= 2) & (captioned | ~body.has_amounts))[kept]
     if body.usual.sum() < 2 or not lone.any() or lone.all() or not body.has_amounts.any():
         return []
     places = kept[lone & (np.arange(len(kept)) < np.flatnonzero(~lone)[-1])]
-    columns = cells.filled[places].argmax(axis=1).tolist()
-    texts = [values.text(row[k]) for row, k in zip(cells.rows(places), columns, strict=True)]
-    found = {
-        place: (column, _CONTINUED.sub("", text[:200]))
-        for place, column, text in zip(places.tolist(), columns, texts, strict=True)
-        if not body.looks_like_data(text, column) and not label_of(text)[1]
-    }
+    if not len(places) or (places[0] != kept[0] and not len(repeated)):
+        return []
+    titles = (_title_in(body, row) for row in cells.rows(places))
+    found = {place: title for place, title in zip(places.tolist(), titles, strict=True) if title}
     if not found:
         return []
     own_headers = len(repeated) and np.isin(np.array(list(found)) + 1, repeated).any()
@@ -57,6 +57,16 @@ def drop_titles(body: Body, repeated: Ints, above_header: int | None) -> list[Ti
         return []
     body.leave_out(Why.GROUP_TITLES, [place for place in found if body.kept[place]])
     return _stacked(body, found)
+
+
+def _title_in(body: Body, row: list[object]) -> tuple[int, str] | None:
+    """Its column and its text. Of two cells, the first must be a caption or a group's code."""
+    (column, text), *more = ((k, text) for k, text in enumerate(map(values.text, row)) if text)
+    if body.looks_like_data(text, column) or label_of(text)[1]:
+        return None
+    if more and not (text.endswith(":") or (text.isdecimal() and len(text) < 5)):
+        return None
+    return column, _CONTINUED.sub("", " ".join([text, *(text for _, text in more)])[:200])
 
 
 def _is_plainly_a_title(body: Body, place: int) -> bool:

@@ -81,24 +81,45 @@ class Head:
 
     def best(self) -> tuple[int, tuple[int, int]]:
         """The row that best reads as a header, and how well: its contrast, then its cells."""
-        best, score, data = 0, (0, 0), np.zeros(self.kinds.shape[1], int)
+        best, score = 0, (0, 0)
         for place, count in enumerate(self.counts[:DEPTH].tolist()):
             contrast = self.contrast(place) if count > 1 else 0
-            # Under rows of figures that are as wide as itself, a row of words is only odd data.
-            wide = (self.counts[:place] >= 0.75 * count)[:, None]
-            data = ((self.kinds[:place] == Kind.NUMBER) & wide).sum(axis=0)
-            if ((data > 1) & (self.figures_below(place) == Kind.NUMBER)).any() and score[0]:
+            if score[0] and self._is_odd_data(place, best):
                 continue
-            if contrast and self.holds_amounts(place) and count <= 1.5 * score[1] and score[0]:
-                continue
-            lower = place == best + 1 and contrast and not self.holds_amounts(place)
-            if (
-                (contrast, count) > score
-                and (contrast or count > 1.5 * score[1])
-                and 2 * count > score[1]
-            ) or (lower and (contrast, count) == score):
+            if (contrast, count) == score:
+                better = contrast > 0 and self._replaces(place, best)
+            else:
+                wide = 2 * count > score[1] if contrast else count > 1.5 * score[1]
+                better = wide and (contrast, count) > score
+            if better:
                 best, score = place, (contrast, count)
         return best, score
+
+    def is_missing(self, place: int) -> bool:
+        """Whether the best row is only the first row of data."""
+        texts = self.texts[place]
+        decimals = any(re.fullmatch(r"\d+[.,]\d\d", text) for text in texts)
+        like_data = decimals or bool(re.search(r"\d", texts[0]))
+        return like_data and self.holds_amounts(place) and not self.contrast(place)
+
+    def _is_odd_data(self, place: int, best: int) -> bool:
+        """A row with numbers, or under rows of them, is data unless it is much the wider."""
+        count = self.counts[place]
+        wide = (self.counts[:place] >= 0.75 * count)[:, None]
+        above = ((self.kinds[:place] == Kind.NUMBER) & wide).sum(axis=0)
+        if ((above > 1) & (self.figures_below(place) == Kind.NUMBER)).any():
+            return True
+        numbered = (self.kinds[place] == Kind.NUMBER).any()
+        return bool(numbered and count <= (1 if self.periods(place) else 1.5) * self.counts[best])
+
+    def _replaces(self, place: int, best: int) -> bool:
+        """Of two rows as good, the earlier may be a banner, or the first of a list of filters."""
+        texts = self.texts[place]
+        if texts == self.texts[best] or re.search(r"\d", texts[0]) or self.holds_amounts(place):
+            return False
+        figures = self.figures_below(place) == Kind.NUMBER
+        between = self.kinds[best + 1 : place, figures] == Kind.NUMBER
+        return bool(2 * between.sum() < max(1, between.size))
 
 
 def header_score(rows: Rows) -> tuple[int, int]:

@@ -10,20 +10,13 @@ import pandas as pd
 
 from cnl_core.io import Grid, Rows, values
 from cnl_core.notices import Findings, quoted
-from cnl_core.tables.layout import compact, groups, header, marks, notes, plain
+from cnl_core.tables.layout import compact, groups, header, marks, notes, plain, telling
 from cnl_core.tables.layout.body import Body, Cells, LeftOut, Why
 from cnl_core.tables.layout.headings import Header, joined_header
 from cnl_core.tables.layout.totals import Totals, drop_totals
 from cnl_core.tables.schema import match_headings
 
 _HEAD_ROWS = header.DEPTH + 20
-_TOLD = {  # the notice's code, and what one row and several rows hold
-    Why.REPEATED_HEADER: ("repeated_header", "repeats the header", "repeat the header"),
-    Why.NOTES: ("notes_left_out", "is a page line or a note", "are page lines or notes"),
-    Why.SUBTOTALS: ("subtotals_left_out", "holds a subtotal", "hold subtotals"),
-    Why.GRAND_TOTAL: ("totals_left_out", "holds totals", "hold totals"),
-    Why.GROUP_TITLES: ("titles_left_out", "only names a group", "only name groups"),
-}
 
 
 @dataclass(frozen=True)
@@ -63,17 +56,29 @@ class _Reading:
             self.header = Header(0, -1, list(map(values.text, grid.headings)))
             self.body = Body(cells, 0)
             return
-        place, (count, _) = plain.find_header(table, rows) if known else (0, (0, 0))
-        place = place if count > 1 else self.head.best()[0]
+        place = self._header_place(rows)
+        if not known and not place and self.head.is_missing(place):
+            self.header, self.body = Header(0, -1, [""] * len(rows[0])), Body(cells, 0)
+            return
         self.header = joined_header(
             self.head, cells.numbers[self.top], place, grid.marks, not known
         )
         self.body = Body(cells, self.top[self.header.last] + 1)
 
+    def _header_place(self, rows: Rows) -> int:
+        """Known headings settle it, unless in an export they are only those of a filter line."""
+        named, (count, _) = plain.find_header(self.table, rows)
+        if count > 1 and self.known:
+            return named
+        best, score = self.head.best()
+        as_good = (self.head.contrast(named), self.head.counts[named]) >= score
+        return named if count > 1 and as_good else best
+
     def leave_out_rows(self) -> None:
         body, first = self.body, self.header.first
         repeated = notes.drop_repeated_headers(body, self.head.texts[first : self.header.last + 1])
         if body.kept.any():
+            notes.drop_other_table(body)
             notes.drop_notes(body, self.head.texts[:first], repeated)
         if not body.kept.any():
             return
@@ -89,7 +94,8 @@ class _Reading:
         numbers = cells.numbers[self.top].tolist()
         headings = self._headings()
         frame = plain.selected(cells, body.places, list(headings))
-        self._tell_rows(numbers)
+        telling.tell_header(self.table, self.header, numbers, self.head.texts, self.findings)
+        telling.tell_left_out(self.table, body, self.totals, self.findings)
         frame = marks.fill_across(self.table, frame, headings, self.grid.marks, self.findings)
         marks.tell_marks(self.table, frame, headings, self.grid.marks, self.findings)
         frame = self._with_groups(frame, headings).rename(columns=headings)
@@ -114,7 +120,7 @@ class _Reading:
         width = len(given)
         if len(self.top) and self.known:
             width = max(column for column, heading in enumerate(given) if heading) + 1
-        elif self.grid.separator:  # a cell past the header's last separator is out of line
+        elif self.grid.separator and self.header.last >= 0:  # a later cell is out of line
             width = int(body.cells.frame.iloc[self.top[self.header.last]].notna().sum())
             width = max([width, *(k + 1 for k, heading in enumerate(given) if heading)])
         plain.reject_extra_cells(self.table, body.cells, body.places, width, self.findings)
@@ -163,37 +169,6 @@ class _Reading:
                 "so its blanks were filled from above.",
             )
         return frame
-
-    def _tell_rows(self, numbers: list[int]) -> None:
-        table, found, totals = self.table, self.findings, self.totals
-        first, last = self.header.first, self.header.last
-        if first:
-            plain.tell_header_row(table, numbers[first], found)
-        if last > first:
-            pairs = zip(self.header.headings, self.head.texts[last], strict=True)
-            example = next((new for new, old in pairs if old and new != old), None)
-            found.notice(
-                "headings_joined",
-                f"{table}: the header is in rows {numbers[first]} to {numbers[last]}, which were "
-                f"joined{f', as in {quoted(example)}' if example else ''}.",
-            )
-        for why, rows in self.body.left_out.items():
-            code, one, several = _TOLD[why]
-            what = f"{several} and were" if len(rows) > 1 else f"{one} and was"
-            found.notice(code, f"{table}: {marks.rows_named(sorted(rows))} {what} left out.")
-        row_of = self.body.cells.numbers
-        if not totals.agrees:
-            found.notice(
-                "total_differs",
-                f"{table}: the total in row {row_of[totals.grand]} is not the sum of the rows that "
-                "were read. Check that the export is complete.",
-            )
-        if doubtful := [row_of[place] for place in totals.doubtful if self.body.kept[place]]:
-            found.notice(
-                "possible_total",
-                f"{table}: {marks.rows_named(doubtful)} may hold totals, but the figures do not "
-                "prove it, so nothing was left out. Remove any that does.",
-            )
 
     def _stated(self, headings: dict[int, str]) -> dict[str, float]:
         if self.totals.grand is None:

@@ -12,7 +12,7 @@ from cnl_core.arrays import Ints, Mask
 from cnl_core.io import UNSAVED, values
 from cnl_core.tables.layout import columns
 from cnl_core.tables.layout.body import Body
-from cnl_core.tables.layout.labels import LABEL, Label, label_of
+from cnl_core.tables.layout.labels import LABEL, Label, is_average_label, label_of
 
 _LABEL_COLUMNS = 12  # a total's label stands near the left
 _TRIAL = 2_000  # rows of one family. With more, the first few must add up.
@@ -83,7 +83,7 @@ def _is_certain(body: Body, suspect: Suspect, name: str, alone: bool) -> bool:
     if suspect.label == Label.BARE:
         return alone and (nameless or not _has_numbers(body, place))
     if suspect.label == Label.STATISTIC:
-        return suspect.text.casefold() != "all" and not body.kept[place + 5 :][:_TRIAL].any()
+        return is_average_label(suspect.text) and not body.kept[place + 5 :][:_TRIAL].any()
     if not nameless or body.cells.filled[place, column + 1 :][body.labels[column + 1 :]].any():
         return False
     start = max(0, place - _TRIAL)

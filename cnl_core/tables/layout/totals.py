@@ -11,7 +11,7 @@ import numpy as np
 
 from cnl_core.io import values
 from cnl_core.tables.layout.body import Body, Why, adds_up
-from cnl_core.tables.layout.labels import Label, is_subtotal_label, label_of
+from cnl_core.tables.layout.labels import Label, is_subtotal_label, label_of, opens_with_total
 from cnl_core.tables.layout.suspects import Suspect, suspects
 
 _LEVELS = 6  # of subtotals inside subtotals
@@ -55,6 +55,8 @@ def drop_totals(body: Body) -> Totals:
             taken.add(suspect.place)
             body.kept[suspect.place] = False
     _pick_grand_total(body, [suspect for suspect in found if suspect.place in taken], totals)
+    if not totals.agrees:
+        taken |= _settled_by_grand_total(body, proofs.keys() - taken, totals)
     totals.leading = [suspect for suspect in totals.leading if suspect.place != totals.grand]
     totals.doubtful = _doubtful([s for s in found if s.place not in taken], proofs)
     body.leave_out(Why.SUBTOTALS, sorted(taken - {totals.grand}))
@@ -171,9 +173,10 @@ def _convincing(
 def _stands_alone(body: Body, suspect: Suspect, proof: _Proof, at_edge: bool) -> bool:
     """Whether one row's own arithmetic is enough."""
     if suspect.label == Label.NAMED:
-        strong = proof.rows > 1 and (suspect.thin or proof.matched > 1)
+        sums_all = at_edge and proof.whole and proof.rows > 2 and opens_with_total(suspect.text)
+        strong = proof.rows > 1 and (suspect.thin or proof.matched > 1 or sums_all)
         return strong or (suspect.thin and _names_its_rows(body, suspect))
-    if suspect.label != Label.NONE or suspect.column < 0:
+    if suspect.label != Label.NONE or (suspect.column < 0 and at_edge):
         return proof.rows > 1 or (suspect.thin and at_edge and proof.whole)
     if not suspect.keyed:
         return proof.rows > 1 and (proof.everywhere or proof.matched > 1)
@@ -225,6 +228,18 @@ def _pick_grand_total(body: Body, taken: list[Suspect], totals: Totals) -> None:
             totals.grand = suspect.place
             totals.agrees = not any(numbers[suspect.place] for numbers, _ in sums)
             return
+
+
+def _settled_by_grand_total(body: Body, likely: set[int], totals: Totals) -> set[int]:
+    """Rows whose own arithmetic was not enough, if the grand total is right just without them."""
+    rest = body.kept.copy()
+    rest[list(likely)] = False
+    totals.agrees = any(
+        numbers[totals.grand]
+        and adds_up(float(numbers[totals.grand]), round(float(numbers[rest].sum()), 6), rest.sum())
+        for _, numbers in body.measures
+    )
+    return likely if totals.agrees else set()
 
 
 def _doubtful(kept: list[Suspect], proofs: dict[int, _Proof]) -> list[int]:
