@@ -8,10 +8,9 @@ from pathlib import Path
 
 from cnl_core.errors import InputError
 from cnl_core.io import Source
-from cnl_core.notices import Findings, Notice
+from cnl_core.notices import Findings
 from cnl_core.problem.definition import Problem, build_problem
 from cnl_core.problem.misreads import mend, stated_settings
-from cnl_core.problem.starting import has_older_assumptions
 from cnl_core.tables import read_tables, renamed, write_tables
 
 # The faults that a sales export has when it is taken for a products table.
@@ -20,12 +19,6 @@ _OF_AN_EXPORT |= {"missing_table", "too_large"}
 _FOR_AN_EXPORT = (
     "If this is a sales export, such as order lines or sales by week, read it with `cnl plan` or "
     "`read_sales`."
-)
-_OLDER = Notice(
-    "older_assumptions",
-    "This sheet says nothing of how shoppers switch, and the defaults of `load` and `cnl solve` "
-    "let them trade up freely, which overstates the gain from dropping products. `cnl plan` and "
-    "`read_sales` start from more cautious assumptions.",
 )
 
 
@@ -54,19 +47,14 @@ def load(
     try:
         tables = read_tables(source, findings, encoding, sheet=sheet)
         tables["products"] = renamed("products", tables["products"], columns)
-        if "format_version" in stated_settings(tables):
-            return build_problem(tables, findings)
-        is_bare = len(tables) == 1
-        mend(tables, list((columns or {}).values()), findings)
-        problem = build_problem(tables, findings)
+        if "format_version" not in stated_settings(tables):
+            mend(tables, list((columns or {}).values()), findings)
+        return build_problem(tables, findings)
     except InputError as error:
         is_problem = tables.keys() - {"products", "attributes"}
         if is_problem or _OF_AN_EXPORT.isdisjoint(fault.code for fault in error.faults):
             raise
         raise InputError(f"{error}\n{_FOR_AN_EXPORT}", error.faults) from None
-    if is_bare and has_older_assumptions(problem):
-        problem._notices += (_OLDER,)
-    return problem
 
 
 def save(problem: Problem, path: str | os.PathLike[str]) -> None:

@@ -1,8 +1,8 @@
 """Sales exports, order lines and histories, as products, markets and purchases."""
 
 from cnl_core.sales.books import open_books, preview
+from cnl_core.sales.columns import ROLES, SHARED_ROLES, Heading, Role, by_meaning
 from cnl_core.sales.details import PHYSICAL_WEIGHT
-from cnl_core.sales.groups import by_meaning
 from cnl_core.sales.history import (
     History,
     load_history,
@@ -15,7 +15,6 @@ from cnl_core.sales.markets import make_history, make_purchases, make_store_sale
 from cnl_core.sales.mending import Mender
 from cnl_core.sales.reading import Cut, Group, Join, Preview, Reading, Shape
 from cnl_core.sales.report import make_reading, period_of
-from cnl_core.sales.roles import ROLES, SHARED_ROLES, Heading, Role
 from cnl_core.sales.selection import Selection
 from cnl_core.sales.summary import summarise
 

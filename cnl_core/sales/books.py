@@ -12,17 +12,23 @@ from cnl_core import limits
 from cnl_core.errors import InputError
 from cnl_core.io import values
 from cnl_core.notices import Findings, Notice, listed, quoted, refusal
-from cnl_core.sales.costs import tell_cost
+from cnl_core.sales.columns import (
+    PERIODS_ACROSS,
+    RANKS,
+    STORES_ACROSS,
+    Export,
+    Role,
+    guess_roles,
+    most_common,
+    sheet_of,
+    tell_cost,
+)
 from cnl_core.sales.details import PARENT, column_name, product_details
-from cnl_core.sales.evidence import most_common
 from cnl_core.sales.exclusions import sift
-from cnl_core.sales.export import Export, sheet_of
-from cnl_core.sales.guessing import guess_roles
 from cnl_core.sales.joining import Joined, join
 from cnl_core.sales.lines import Ledger, make_ledger
 from cnl_core.sales.reading import Preview, Shape
-from cnl_core.sales.roles import PERIODS_ACROSS, STORES_ACROSS, Role
-from cnl_core.tables import Sheet, Source, currency_in
+from cnl_core.tables import Sheet, Source, currency_in, reject_unsaved
 
 _MONEY = (Role.PRICE, Role.VALUE, Role.PERIOD_VALUE, Role.STORE_VALUE, Role.COST)
 
@@ -78,6 +84,7 @@ def open_books(
     findings.check()
     _state(columns or {}, export, second)
     guess_roles(export)
+    _reject_unsaved(export, found.table)
     _require_roles(export, has_second=second is not None)
     ledger = make_ledger(export, day_first)
     _require_sales(ledger)
@@ -105,6 +112,19 @@ def _state(columns: Mapping[str, str], export: Export, second: Export | None) ->
     export.state({heading: role for heading, role in columns.items() if heading not in theirs})
     if second:
         second.state(theirs)
+
+
+def _reject_unsaved(export: Export, frame: pd.DataFrame) -> None:
+    """A formula with no saved value matters in any column that is used, or would have been."""
+    needed = (Role.UNITS, Role.PRICE, Role.VALUE, Role.COST)
+    wanted = [
+        heading.heading
+        for heading, cells in zip(export.headings, export.columns.values(), strict=True)
+        if heading.role is not Role.IGNORE
+        or any(RANKS[role](cells) for role in needed if not export.the(role))
+    ]
+    reject_unsaved(export.table, frame, wanted, export.findings)
+    export.findings.check()
 
 
 def _missing(export: Export, role: Role, problem: str) -> None:

@@ -8,12 +8,7 @@ import pandas as pd
 from cnl_core.arrays import Ints
 from cnl_core.io import values
 from cnl_core.notices import listed, quoted
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.evidence import most_common
-from cnl_core.sales.export import Export
-from cnl_core.sales.groups import is_amount
-from cnl_core.sales.identity import Identity
-from cnl_core.sales.roles import Role
+from cnl_core.sales.columns import Cells, Export, Identity, Role, is_amount, most_common
 from cnl_core.tables import TABLES, match_headings
 
 PARENT, PHYSICAL_WEIGHT = "parent product", "physical weight"

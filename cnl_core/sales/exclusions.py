@@ -10,11 +10,9 @@ import pandas as pd
 from cnl_core.arrays import Mask
 from cnl_core.io import values
 from cnl_core.notices import listed, quoted
-from cnl_core.sales.evidence import most_common
+from cnl_core.sales.columns import Role, Status, is_charge, most_common, rows_with
 from cnl_core.sales.lines import Ledger, spread_over_orders
 from cnl_core.sales.reading import Shape
-from cnl_core.sales.roles import Role
-from cnl_core.sales.statuses import Status, is_charge, rows_with
 from cnl_core.words import Word
 
 
@@ -33,6 +31,7 @@ REASONS = list(Reason)
 # The share of rows that may be unusable. Each row of a list of products matters more.
 _TOLERATED = {Shape.PRODUCTS: 0.05}
 _TOLERATED_OTHERWISE = 0.25
+_LEDGER_ROWS = 20  # fewer negative rows than this may all be returns
 
 
 def sift(ledger: Ledger) -> None:
@@ -81,6 +80,13 @@ def _sign(ledger: Ledger, is_return: Mask) -> None:
     """A return has negative units and value, and a positive price, however it was written."""
     lines = ledger.lines
     units, price, value = (lines[name].to_numpy() for name in ("units", "price", "value"))
+    if len(units) >= _LEDGER_ROWS and (units < 0).mean() > 0.8:
+        units, value = -units, np.abs(value) * np.sign(-units)
+        price = np.abs(price)
+        ledger.export.findings.notice(
+            "signs_reversed",
+            "Nearly every quantity is negative, as in a stock ledger, so those are read as sales.",
+        )
     if ledger.shape is Shape.ORDER_LINES:
         is_return = is_return | (value < 0) | (price < 0) | (units < 0)
         price = np.abs(price)
@@ -107,9 +113,10 @@ def _charges(ledger: Ledger) -> Mask:
     identity, lines = ledger.identity, ledger.lines
     names = identity.parents or identity.names or identity.codes
     labels = [name or code for name, code in zip(names, identity.codes, strict=True)]
-    found = np.array([*map(is_charge, labels), False], bool)[lines["product"]]
+    charges = np.array([*map(is_charge, labels), False], bool)
+    found = charges[lines["product"]]
     # A shop that mostly sells vouchers or deliveries has them as its products.
-    return found & (sum(map(is_charge, labels)) <= max(0.5 * len(labels), 1) or found.mean() < 0.5)
+    return found & (charges.sum() <= max(0.5 * len(labels), 1) or found.mean() < 0.5)
 
 
 def _drop_foreign_money(ledger: Ledger) -> None:

@@ -10,12 +10,9 @@ import pandas as pd
 
 from cnl_core.io import values
 from cnl_core.notices import Findings, quoted
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.evidence import fixed_within
+from cnl_core.sales.columns import Cells, Role, fixed_within, ranked
 from cnl_core.sales.mending import Mender
 from cnl_core.sales.periods import from_periods
-from cnl_core.sales.ranking import ranked
-from cnl_core.sales.roles import Role
 
 _IN_A_YEAR = re.compile(r"\D*([0-4]?\d|5[0-3])?")
 

@@ -12,16 +12,23 @@ import pandas as pd
 from cnl_core.arrays import Floats, Ints
 from cnl_core.io import values
 from cnl_core.notices import listed, quoted, refusal
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.costs import as_share, find_cost, unit_costs
+from cnl_core.sales.columns import (
+    GROUPING,
+    RANKS,
+    Cells,
+    Export,
+    Identity,
+    Role,
+    as_share,
+    find_attributes,
+    find_cost,
+    find_own_columns,
+    ranked,
+    settle_decimal_marks,
+    unit_costs,
+)
 from cnl_core.sales.details import product_details
-from cnl_core.sales.export import Export
-from cnl_core.sales.groups import find_attributes
-from cnl_core.sales.guessing import find_own_columns, settle_decimal_marks
-from cnl_core.sales.identity import Identity
-from cnl_core.sales.ranking import GROUPING, RANKS, ranked
 from cnl_core.sales.reading import Join
-from cnl_core.sales.roles import Role
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,17 +11,24 @@ from cnl_core import limits
 from cnl_core.arrays import Floats, Ints
 from cnl_core.notices import quoted, refusal
 from cnl_core.sales import periods
-from cnl_core.sales.across import label_of
-from cnl_core.sales.cells import Cells, Times
-from cnl_core.sales.costs import unit_costs
-from cnl_core.sales.evidence import combined, most_common
-from cnl_core.sales.export import Export
-from cnl_core.sales.guessing import row_units
-from cnl_core.sales.identity import Identity, identify
-from cnl_core.sales.measures import unit_prices
+from cnl_core.sales.columns import (
+    PERIODS_ACROSS,
+    STORES_ACROSS,
+    Cells,
+    Export,
+    Identity,
+    Role,
+    Times,
+    combined,
+    identify,
+    label_of,
+    most_common,
+    row_units,
+    unit_costs,
+    unit_prices,
+)
 from cnl_core.sales.periods import Calendar
 from cnl_core.sales.reading import Shape
-from cnl_core.sales.roles import PERIODS_ACROSS, STORES_ACROSS, Role
 
 NO_STORE = "(no store)"
 

@@ -8,14 +8,12 @@ import pandas as pd
 from cnl_core.arrays import Floats, Ints
 from cnl_core.io import values
 from cnl_core.notices import Findings
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.evidence import combined
+from cnl_core.sales.availability import Shelf, stated_shares
+from cnl_core.sales.columns import Cells, Role, combined
 from cnl_core.sales.history import History
 from cnl_core.sales.lines import Ledger, spread_over_orders
 from cnl_core.sales.periods import Calendar
 from cnl_core.sales.reading import Shape
-from cnl_core.sales.roles import Role
-from cnl_core.sales.shelf import Shelf, stated_shares
 from cnl_core.tables import ROW_INDEX, match_headings
 
 _MOST_CELLS = 3_000_000

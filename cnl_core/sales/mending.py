@@ -12,15 +12,20 @@ import pandas as pd
 
 from cnl_core.io import values
 from cnl_core.notices import Findings, quoted
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.costs import is_total_cost
+from cnl_core.sales.columns import (
+    RANKS,
+    Cells,
+    Export,
+    Role,
+    find_measures,
+    has_thousands,
+    is_total_cost,
+    looks_like_packs,
+    rank_correlation,
+    ranked,
+    year_in,
+)
 from cnl_core.sales.details import PHYSICAL_WEIGHT
-from cnl_core.sales.evidence import looks_like_packs, rank_correlation
-from cnl_core.sales.export import Export
-from cnl_core.sales.guessing import has_thousands
-from cnl_core.sales.measures import find_measures
-from cnl_core.sales.ranking import RANKS, ranked, year_in
-from cnl_core.sales.roles import Role
 from cnl_core.tables import match_headings
 
 _FOLLOWS_SALES = 0.75  # the rank correlation with units from which a weight is a preference

@@ -13,8 +13,7 @@ from cnl_core.arrays import Ints
 from cnl_core.errors import InputError
 from cnl_core.io import month_number, parse_times
 from cnl_core.notices import Findings, quoted
-from cnl_core.sales.cells import Cells, Times
-from cnl_core.sales.evidence import combined
+from cnl_core.sales.columns import Cells, Times, combined
 from cnl_core.tables import meaning
 
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)\D*(\d\d?)")

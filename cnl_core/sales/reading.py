@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from cnl_core.sales.roles import Heading
+from cnl_core.sales.columns import Group, Heading
 from cnl_core.words import Word
 
 
@@ -28,15 +28,6 @@ SHAPES = {
     Shape.PERIODS_ACROSS: "A row for each product, with periods across the columns",
     Shape.STORES_ACROSS: "A row for each product, with stores across the columns",
 }
-
-
-@dataclass(frozen=True)
-class Group:
-    """A product column that puts similar products together."""
-
-    column: str
-    groups: int
-    importance: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cnl_core.io import values
 from cnl_core.sales.books import Books
-from cnl_core.sales.groups import KINDS, size_columns
+from cnl_core.sales.columns import KINDS, size_columns
 from cnl_core.sales.reading import SHAPES, Cut, Reading, Shape
 from cnl_core.sales.summary import Summary
 from cnl_core.tables import meaning

@@ -11,9 +11,8 @@ from cnl_core.arrays import Mask
 from cnl_core.io import values
 from cnl_core.notices import Findings, listed, quoted, refusal
 from cnl_core.sales.books import Books
-from cnl_core.sales.cells import Cells
+from cnl_core.sales.columns import ROLES, Cells, Role
 from cnl_core.sales.lines import spread_over_orders
-from cnl_core.sales.roles import ROLES, Role
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,15 +9,13 @@ import pandas as pd
 
 from cnl_core.arrays import Floats, Mask
 from cnl_core.notices import Findings, Notice, listed, quoted, refusal
-from cnl_core.sales.availability import availability
+from cnl_core.sales.availability import Shelf, availability, observe
 from cnl_core.sales.books import Books
+from cnl_core.sales.columns import Role, choose_groups
 from cnl_core.sales.exclusions import REASONS, Reason, left_out
-from cnl_core.sales.groups import choose_groups
 from cnl_core.sales.prices import usual
 from cnl_core.sales.reading import Group
-from cnl_core.sales.roles import Role
 from cnl_core.sales.selection import Selection
-from cnl_core.sales.shelf import Shelf, observe
 from cnl_core.tables import meaning
 
 _FIRST = ("product", "name", "price", "cost", "units", "availability")

@@ -10,6 +10,8 @@ from cnl_core.tables.vocabulary import CURRENCIES, FILLERS, IDEAS, PHRASES
 
 _SIGNS = {"%": " percent ", "#": " number ", "°": " number ", "€": " eur ", "£": " gbp "}
 _SIGNS |= {"$": " usd ", "ø": "o", "æ": "ae", "ł": "l"}
+_SPELLED_OUT = {ord(sign): words for sign, words in _SIGNS.items()}
+_WORD, _ACCENTS = re.compile(r"[^\W_]+"), re.compile(r"[\u0300-\u036f]")
 _WORD_ENDS = re.compile(
     r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})|(?<=[A-Za-z])(?=\d)|(?<=\d)(?=[A-Za-z])"
 )
@@ -20,9 +22,8 @@ _LONGEST = 120
 
 def plain_words(text: str) -> list[str]:
     """The words in lower case, without accents or punctuation."""
-    text = "".join(_SIGNS.get(letter, letter) for letter in text[:_LONGEST].casefold())
-    bare = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", bare)
+    text = unicodedata.normalize("NFKD", text[:_LONGEST].casefold().translate(_SPELLED_OUT))
+    return _WORD.findall(_ACCENTS.sub("", text))
 
 
 @lru_cache(maxsize=10_000)

@@ -84,11 +84,12 @@ _WORDS = {
     # Who and where
     "store": "store shop branch outlet filiale magasin tienda negozio loja winkel filiaal butik "
     "sklep sucursal boutique",
-    "location": "location site machine standort warehouse mall",
+    "location": "location site machine standort warehouse mall dealer retailer reseller center "
+    "centre restaurant",
     "order": "order invoice receipt transaction trans txn basket bill check bestellung bestell "
     "auftrag rechnung beleg bon commande facture pedido factura ordine fattura scontrino fatura "
     "bestelling factuur ordre zamowienia faktura",
-    "line": "line linea ligne position pos zeile riga",
+    "line": "line linea ligne zeile riga",
     "customer": "customer cust client cliente kunde kunden klant kund klient household hshd "
     "member shopper user email consumer",
     "person": "buyer employee staff cashier rep salesperson person manager planner owner contact "
@@ -112,7 +113,7 @@ _WORDS = {
     "disponibilite disponibilidad",
     "out": "out oos stockout",
     "ranged": "ranged listed stocked carried distribution ranging",
-    "bin": "bin bay rack slot coil lagerplatz",
+    "bin": "bin position bay rack slot coil lagerplatz",
     # What a product is like
     "category": "category categories cat kategorie categorie categoria kategori kategoria "
     "warengruppe rayon commodity aisle genre",
@@ -122,7 +123,7 @@ _WORDS = {
     "gruppo groep grupa family famille familia famiglia soort segment sorte",
     "sub": "sub unter sous sotto",
     "brand": "brand marke marque marca merk marka varumarke manufacturer manufact mfr maker make "
-    "hersteller fabricant fabricante produttore producer publisher label winery brewery",
+    "hersteller fabricant fabricante produttore producer publisher label winery brewery company",
     "supplier": "supplier vendor lieferant fournisseur proveedor fornitore fornecedor "
     "leverancier dostawca",
     "size": "size grosse groesse taille talla tamano taglia tamanho maat storlek rozmiar format "
@@ -176,6 +177,11 @@ PHRASES = {
     r"sell through": "percent",
     r"day of (the )?week|week ?day|time ?zone|day ?part|unit of measure": "note",
     r"sold out": "out",
+    r"sold (for|at)": "price",
+    r"on order": "stock",
+    r"custom label": "sku",
+    r"(loyalty|lylty)( card)? (id|no|nbr|number)|loyalty card": "customer id",
+    r"row labels|zeilenbeschriftungen|etiquettes de lignes|etiquetas de fila": "name",
     r"(on|for) sale": "available",
     r"(own|private) (label|brand)": "tier",
     r"(w o|without|before|ohne|hors|sin) (tax|vat|mwst|iva)": "net",
@@ -190,40 +196,11 @@ PHRASES = {
     r"^n revenue": "net revenue",
     r"week (ending|commencing|beginning|starting|end|start)|^w [ec]$": "week date",
 }
-FILLERS = frozenset(
-    [
-        "of",
-        "the",
-        "in",
-        "on",
-        "at",
-        "by",
-        "to",
-        "for",
-        "is",
-        "a",
-        "an",
-        "and",
-        "de",
-        "du",
-        "des",
-        "d",
-        "la",
-        "le",
-        "el",
-        "di",
-        "del",
-        "della",
-        "da",
-        "do",
-        "der",
-        "im",
-        "am",
-        "van",
-        "en",
-        "n",
-    ]
+_FILLERS = (
+    "of the in on at by to for is a an and de du des d la le el di del della da do der im am "
+    "van en n"
 )
+FILLERS = frozenset(_FILLERS.split())
 CURRENCIES = {"eur": "€", "euro": "€", "usd": "$", "dollar": "$", "gbp": "£", "inr": "₹"} | {
     code.casefold(): code
     for code in [

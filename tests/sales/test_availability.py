@@ -92,5 +92,5 @@ def test_the_sample_feeds_a_plan_a_fit_and_a_chain():
     problem = part.to_problem()
     assert len(cnl.solve(problem.replace(rules=[{"sum_of": "count", "max": 9}])).offered) == 9
     assert np.isfinite(cnl.fit(part.history, model="multinomial", starts=1).log_likelihood)
-    chain = cnl.plan_chain(cnl.Problem(part.products), part.store_sales, clusters=1)
+    chain = cnl.plan_chain(problem, part.store_sales, clusters=1)
     assert len(chain.stores) == 4

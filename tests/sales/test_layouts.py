@@ -57,6 +57,8 @@ def invent():
     total = lines.groupby("order")["value"].transform("sum").round(2)
     return items, lines.assign(
         order_total=total,
+        capped=lines["price"].clip(upper=20),
+        issued=-lines["qty"],
         first_total=total.where(lines["position"] == 1),
         profit=(lines["value"] - lines["cogs"]).round(2),
         tax=(0.05 * lines["value"]).round(4),
@@ -251,6 +253,19 @@ ORDER_LINES = {
         "brand|Aantal=qty|Verkoopprijs=price|Inkoopprijs=cost",
         "sku", ["Productgroep", "Merk"], True,
     ),
+    "a price that is cut off": (
+        "ORDERNUMBER=order|QUANTITYORDERED=qty|PRICEEACH=capped|SALES=value|PRODUCTCODE=sku",
+        "sku", [], False,
+    ),
+    "stock ledger": (
+        "Posting Date=iso|Item No.=sku|Quantity=issued|Sales Amount (Actual)=value",
+        "sku", [], False,
+    ),
+    "ebay": (
+        "Order Number=order|Buyer Username=customer|Item Number=number|Item Title=name|Custom Label"
+        "=sku|Quantity=qty|Sold For=price|Total Price=order_total|Sale Date=us",
+        "sku", [], False,
+    ),
     "unknown words": ("Date=iso|SKU=sku|Hinnat=price|Kpl myyty=qty|Total=value", "sku", [], False),
 }  # fmt: skip
 LISTS = {
@@ -287,6 +302,11 @@ LISTS = {
         "Item_Outlet_Sales=value",
         "sku", ["Item_Type"], False,
     ),
+    "pivot": ("Row Labels=name|Sum of Quantity=qty|Sum of Sales=value", "name", [], False),
+    "two spans": (
+        "SKU=sku|Price=price|Units last 4 weeks=order|Units last 52 weeks=qty|Units on order=size",
+        "sku", [], False,
+    ),
     "sales are units": ("Model=name|Make=brand|Price=price|Sales=qty", "name", ["Make"], False),
     "two years": (
         "Code=sku|Description=name|Units 2025=order|Units 2026=qty|Sales 2025=cogs|"
@@ -312,7 +332,9 @@ def test_layout(name):
     costs = products["cost"].tolist() if "cost" in products else None
     assert costs == (pytest.approx(SOLD["cost"].tolist()) if has_cost else None)
     assert "availability" not in products
-    attributes = sales.to_problem().tables["attributes"].query("importance > 0")
+    attributes = (
+        sales.to_problem().tables["attributes"].query("importance > 0 and attribute != 'price'")
+    )
     assert attributes["attribute"].tolist() == groups
     dated = any(f"={field}" in layout for field in ("iso", "us", "eu", "stamp", "zulu"))
     if dated and name != "adventure works":  # its only date is that of the last change

@@ -130,11 +130,6 @@ def test_load_points_exports_to_read_sales(data, units):
     assert cnl.read_sales(data).products["units"].tolist() == units
 
 
-def test_a_bare_sheet_is_told_of_the_other_route():
-    problem = cnl.load(sheet("Price,Units", "900", "10"))
-    assert "cnl plan" in next(n for n in problem.notices if n.code == "older_assumptions")
-
-
 def test_costs_of_nothing_are_told():
     sales = cnl.read_sales(sheet("Price,Units,Cost", "900,0", "10,0"))
     assert "zero_costs" in {notice.code for notice in sales.notices}

@@ -2,6 +2,7 @@ import datetime
 import io
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -322,3 +323,27 @@ def test_a_history_reads_as_load_history_reads_it(public_data):
     pd.testing.assert_frame_equal(
         *(table.sort_values(["period", "product"], ignore_index=True) for table in (found, wanted))
     )
+
+
+def test_totals_in_a_frame_are_no_products():
+    frame = pd.DataFrame(
+        {"SKU": ["K1", "K2", "Grand Total"], "Price": [20, 22, None], "Units": [900, 100, 1000]}
+    )
+    assert column(cnl.read_sales(frame)) == {"K1": 900, "K2": 100}
+
+
+def test_a_header_of_two_years():
+    sales = read(
+        ",Last year,Last year,This year,This year\nSKU,Price,Units,Price,Units\n"
+        "K1,19,800,20,900\nK2,21,300,22,100"
+    )
+    assert sales.products[["price", "units"]].values.tolist() == [[20, 900], [22, 100]]
+
+
+def test_a_formula_with_no_saved_value_under_any_heading():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in (["Item", "Net sales", "Bottles sold"], ["A", 20, 2], ["B", 30, "=1+2"]):
+        book.active.append(row)
+    book.save(file)
+    with pytest.raises(cnl.InputError, match="row 3, column Bottles sold: this formula"):
+        cnl.read_sales(file.getvalue())

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from cnl_core import limits
 from cnl_core.arrays import Ints
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.evidence import combined, fixed_within, neighbours
-from cnl_core.sales.export import Export
-from cnl_core.sales.ranking import GROUPING, is_about_others, unknown
-from cnl_core.sales.reading import Group
-from cnl_core.sales.roles import Role
+from cnl_core.sales.columns.cells import Cells
+from cnl_core.sales.columns.evidence import combined, fixed_within, neighbours
+from cnl_core.sales.columns.export import Export
+from cnl_core.sales.columns.ranking import GROUPING, is_about_others, unknown
+from cnl_core.sales.columns.roles import Role
 from cnl_core.tables import meaning
 
 KINDS = "category department type"
@@ -27,6 +27,15 @@ _STATES = re.compile(
     r"|draft|published",
     re.IGNORECASE,
 )
+
+
+@dataclass(frozen=True)
+class Group:
+    """A product column that puts similar products together."""
+
+    column: str
+    groups: int
+    importance: float
 
 
 def never_groups(cells: Cells) -> str:
@@ -66,6 +75,8 @@ def _role(cells: Cells, product: Ints, is_of_lines: bool) -> tuple[Role, str]:
         return Role.IGNORE, "It is an identifier."
     if reason and (cells.is_dates or cells.is_numeric and not is_size):
         return Role.IGNORE, reason
+    if cells.count == 1 and cells.filled.all() and not cells.says(f"{GROUPING} {_AMOUNTS}"):
+        return Role.IGNORE, "It is the same on every row."
     fixed = fixed_within(product, cells.codes)
     is_short = len(neighbours(product)[0]) < 30
     is_plain = cells.says("category department brand") or is_short and cells.says("type")
@@ -74,7 +85,7 @@ def _role(cells: Cells, product: Ints, is_of_lines: bool) -> tuple[Role, str]:
     if not (fixed > 0.9 or not reason and cells.says(GROUPING) and (fixed > 0.3 or is_plain)):
         return Role.IGNORE, reason or "It changes from row to row of one product."
     if reason and not is_size:
-        return Role.KEEP if _is_own(cells) else Role.IGNORE, reason
+        return Role.KEEP if _is_own(cells) and not is_of_lines else Role.IGNORE, reason
     if is_amount(cells) and (not cells.says("size measure volume pack") or cells.says("weight")):
         return Role.KEEP, "It is a number that is fixed for each product."
     if cells.says("description note") and not cells.says(GROUPING):

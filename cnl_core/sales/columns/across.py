@@ -10,11 +10,11 @@ import numpy as np
 from cnl_core.arrays import Floats
 from cnl_core.io import month_number
 from cnl_core.notices import listed
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.evidence import rank_correlation, ratio, share_near_one, share_whole
-from cnl_core.sales.export import Export
-from cnl_core.sales.ranking import ranked, unknown
-from cnl_core.sales.roles import PERIODS_ACROSS, STORES_ACROSS, Role
+from cnl_core.sales.columns.cells import Cells
+from cnl_core.sales.columns.evidence import rank_correlation, ratio, share_near_one, share_whole
+from cnl_core.sales.columns.export import Export
+from cnl_core.sales.columns.ranking import ranked, unknown
+from cnl_core.sales.columns.roles import PERIODS_ACROSS, STORES_ACROSS, Role
 from cnl_core.tables import meaning
 
 _YEAR = r"(?:19|20)\d\d"

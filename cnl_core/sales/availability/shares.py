@@ -7,11 +7,11 @@ import pandas as pd
 
 from cnl_core.arrays import Floats, Mask
 from cnl_core.notices import Findings, listed, quoted
+from cnl_core.sales.availability.shelf import Shelf, row_length, stated_shares
+from cnl_core.sales.columns import Role
 from cnl_core.sales.lines import Ledger
 from cnl_core.sales.periods import read_times
 from cnl_core.sales.reading import Shape
-from cnl_core.sales.roles import Role
-from cnl_core.sales.shelf import Shelf, row_length, stated_shares
 
 LEAST = 0.05  # a few days' sales say too little to be multiplied by more
 _GONE_DAYS, _GONE_SHARE = 180, 2 / 3

@@ -9,7 +9,7 @@ import numpy as np
 
 from cnl_core.arrays import Ints, Mask
 from cnl_core.io import values
-from cnl_core.sales.cells import Cells
+from cnl_core.sales.columns.cells import Cells
 from cnl_core.tables import plain_words
 from cnl_core.words import Word
 
@@ -38,135 +38,26 @@ _SOLD = re.compile(
     r"|product|item|physical|pending|verkauf|vente|venta)"
 )
 _LINE = re.compile(r"(sale|order|invoice) (line|item)|line item")
-_CHARGES = frozenset(
-    [
-        "postage",
-        "shipping",
-        "delivery",
-        "carriage",
-        "freight",
-        "p&p",
-        "porto",
-        "versand",
-        "versandkosten",
-        "livraison",
-        "envio",
-        "spedizione",
-        "verzendkosten",
-        "frakt",
-        "fee",
-        "fees",
-        "charge",
-        "charges",
-        "surcharge",
-        "commission",
-        "tip",
-        "tips",
-        "gratuity",
-        "trinkgeld",
-        "pourboire",
-        "propina",
-        "giftcard",
-        "voucher",
-        "vouchers",
-        "gutschein",
-        "geschenkgutschein",
-        "cadeaubon",
-        "discount",
-        "discounts",
-        "coupon",
-        "rabatt",
-        "remise",
-        "descuento",
-        "sconto",
-        "korting",
-        "adjustment",
-        "adjust",
-        "rounding",
-        "deposit",
-        "pfand",
-        "donation",
-        "manual",
-        "samples",
-        "tax",
-        "vat",
-        "frais",
-    ]
+_CHARGE_WORDS = (
+    "postage shipping delivery carriage freight p&p porto versand versandkosten livraison "
+    "envio spedizione verzendkosten frakt fee fees charge charges surcharge commission tip "
+    "tips gratuity trinkgeld pourboire propina giftcard voucher vouchers gutschein "
+    "geschenkgutschein cadeaubon discount discounts coupon rabatt remise descuento sconto "
+    "korting adjustment adjust rounding deposit pfand donation manual samples tax vat frais"
 )
 _CHARGE_PHRASES = re.compile(
     r"gift (card|certificate|wrap(ping)?)s?|custom (amount|sale)|bad debt|store credit"
     r"|carte cadeau|tarjeta (de )?regalo|buono regalo|test product|shipping protection"
 )
-_BESIDE_CHARGES = frozenset(
-    [
-        "and",
-        "of",
-        "de",
-        "e",
-        "for",
-        "standard",
-        "express",
-        "next",
-        "day",
-        "same",
-        "first",
-        "second",
-        "class",
-        "uk",
-        "eu",
-        "international",
-        "domestic",
-        "local",
-        "home",
-        "free",
-        "flat",
-        "rate",
-        "priority",
-        "economy",
-        "tracked",
-        "ground",
-        "overnight",
-        "royal",
-        "mail",
-        "dhl",
-        "ups",
-        "usps",
-        "fedex",
-        "dpd",
-        "dotcom",
-        "dotcomgiftshop",
-        "amazon",
-        "bank",
-        "card",
-        "service",
-        "handling",
-        "packing",
-        "packaging",
-        "gift",
-        "digital",
-        "online",
-        "sales",
-        "order",
-        "cost",
-        "costs",
-        "bottle",
-        "bag",
-        "port",
-        "gbp",
-        "usd",
-        "eur",
-        "cruk",
-        "extra",
-        "this",
-        "is",
-        "a",
-        "st",
-        "nd",
-        "payment",
-        "processing",
-        "insurance",
-    ]
+_OTHER_WORDS = (
+    "and of de e for standard express next day same first second class uk eu international "
+    "domestic local home free flat rate priority economy tracked ground overnight royal mail "
+    "dhl ups usps fedex dpd dotcom dotcomgiftshop amazon bank card service handling packing "
+    "packaging gift digital online sales order cost costs bottle bag port gbp usd eur cruk "
+    "extra this is a st nd payment processing insurance"
 )
+_CHARGES = frozenset(_CHARGE_WORDS.split())
+_IN_CHARGES = _CHARGES | frozenset(_OTHER_WORDS.split())
 
 
 @lru_cache(maxsize=1000)
@@ -181,10 +72,11 @@ def status_of(label: str) -> Status | None:
 def is_status(cells: Cells) -> bool:
     """Whether the column says what became of each line."""
     if cells.says("cancel return") and not cells.says("quantity amount id count total ?reason"):
-        return cells.is_flag or cells.is_dates
-    if not cells.says("status type ?event") or cells.says("customer category") or cells.is_numeric:
+        if cells.is_flag or cells.is_dates:
+            return True
+    elif not cells.says("status type ?event") or cells.says("customer category"):
         return False
-    if cells.count > 30:
+    if cells.is_numeric or cells.count > 30:
         return False
     found = {status_of(label) for label in cells.labels[1:]}
     if cells.says("status"):
@@ -216,4 +108,4 @@ def is_charge(name: str) -> bool:
     text = " ".join(re.findall(r"[^\W\d_]+", " ".join(plain_words(name))))
     text = _CHARGE_PHRASES.sub("fee", text)
     words = set(text.split())
-    return not words.isdisjoint(_CHARGES) and words <= _CHARGES | _BESIDE_CHARGES
+    return not words.isdisjoint(_CHARGES) and words <= _IN_CHARGES

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import itertools
+import re
 
 import numpy as np
 
 from cnl_core.arrays import Floats, Ints
 from cnl_core.notices import listed, quoted
-from cnl_core.sales import evidence
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.evidence import ratio, share_near_one, share_whole, typical
-from cnl_core.sales.export import Export
-from cnl_core.sales.ranking import RANKS, ranked, unknown
-from cnl_core.sales.roles import PERIODS_ACROSS, STORES_ACROSS, Role
+from cnl_core.sales.columns import evidence
+from cnl_core.sales.columns.cells import Cells
+from cnl_core.sales.columns.evidence import ratio, share_near_one, share_whole, typical
+from cnl_core.sales.columns.export import Export
+from cnl_core.sales.columns.ranking import RANKS, ranked, unknown
+from cnl_core.sales.columns.roles import PERIODS_ACROSS, STORES_ACROSS, Role
 
 _TRIED = 4  # candidates for each role in the search for price × units = value
 _PLAUSIBLE = (0.3, 1.35)  # value over price × units, between deep discounts and tax
@@ -45,7 +46,7 @@ def _candidates(export: Export, role: Role, product: Ints) -> list[Cells]:
         able = [cells for cells in able if not cells.currency]
         # Between headings as good, a column of pack sizes gives way.
         if len(able) > 1:
-            able.sort(key=lambda c: -RANKS[role](c) + _is_pack(c, product) * 1.5)
+            able.sort(key=lambda c: -RANKS[role](c) + _is_pack(c, product) * 1.5 - _span(c) / 1e4)
         return able
     if role is Role.VALUE:
         able = [cells for cells in able if not _is_order_total(export, cells)]
@@ -53,6 +54,12 @@ def _candidates(export: Export, role: Role, product: Ints) -> list[Cells]:
     counts = [int((np.abs(cells.numbers) > 0).sum()) for cells in able]
     full = [c for c, count in zip(able, counts, strict=True) if count >= 0.8 * max(counts) > 0]
     return full + [c for c, count in zip(able, counts, strict=True) if count and c not in full]
+
+
+def _span(cells: Cells) -> int:
+    """The days in a heading such as "Units last 13 weeks". The longer span is the better guide."""
+    match = re.search(r"(?<!\d)(\d{1,3}) ?([dwm])", cells.heading.casefold())
+    return min(int(match[1]) * {"d": 1, "w": 7, "m": 30}[match[2]], 999) if match else 0
 
 
 def _is_pack(cells: Cells, product: Ints) -> bool:
@@ -66,7 +73,7 @@ def _is_order_total(export: Export, cells: Cells) -> bool:
     first, second = (cells.numbers[rows] for rows in evidence.neighbours(order.codes))
     if not len(first):
         return False
-    is_repeated = (first == second).mean() > 0.95 and cells.says("order total")
+    is_repeated = (first == second).mean() > 0.95 and (cells.says("order total") or len(first) > 50)
     if is_repeated or np.isnan(second).mean() > 0.9:
         export.give(cells, Role.IGNORE, "It belongs to the whole order, not to one line.")
         return True
@@ -86,15 +93,28 @@ def _by_arithmetic(export: Export, able: dict[Role, list[Cells]], product: Ints)
                 continue
             quotients = np.abs(ratio(value.numbers, count.numbers * price.numbers))
             exact = share_near_one(quotients) > 0.8 and (count.numbers > 1).any()
-            near = _PLAUSIBLE[0] < typical(quotients) < _PLAUSIBLE[1] and value not in strange
+            near = _PLAUSIBLE[0] < typical(quotients) < _PLAUSIBLE[1] and not unknown(value)
             if exact or (is_best and near and not _repeats_price(value, price, count)):
                 how = "matches" if exact else "is close to"
                 why = f"{price.heading} × {count.heading} {how} {value.heading}."
                 for role, cells in zip(_WHAT, (count, price, value), strict=True):
                     if not export.is_stated(cells):
                         export.give(cells, role, why)
+                _doubt_price(export, price, value, quotients)
                 return True
     return False
+
+
+def _doubt_price(export: Export, price: Cells, value: Cells, quotients: Floats) -> None:
+    """No tax explains a value far above price × units, so such a price is not what was paid."""
+    is_often_above = len(quotients) > 50 and (quotients > _PLAUSIBLE[1]).mean() > 0.1
+    if is_often_above and (quotients < 0.98).mean() < 0.02 and not export.is_stated(price):
+        export.give(price, Role.IGNORE, f"Times the units, it falls short of {value.heading}.")
+        export.findings.notice(
+            "value_disagrees",
+            f"{quoted(price.heading)} × units often falls far short of {quoted(value.heading)}, so "
+            "it was not used as the price.",
+        )
 
 
 def _is_earlier(cells: Cells, rivals: list[Cells]) -> bool:
@@ -136,7 +156,9 @@ def _sort_out(export: Export, product: Ints) -> None:
             export.give(value, Role.IGNORE, f"{price.heading} is the line's value.")
         _reread(export, price, Role.VALUE, "it grows with the quantity on the line")
     elif price and value and not export.is_stated(value):
-        export.give(value, Role.IGNORE, "It is nowhere near price × units.")
+        export.give(value, Role.IGNORE, "It does not match price × units.")
+        if unknown(value):
+            return
         export.findings.notice(
             "value_disagrees",
             f"{quoted(price.heading)} × {quoted(units.heading)} is nowhere near "

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cnl_core import limits
-from cnl_core.io import values
+from cnl_core.io import Grid, values
 from cnl_core.notices import Findings, listed, quoted, refusal
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.roles import ROLES, SHARED_ROLES, Heading, Role
-from cnl_core.tables import ROW_INDEX, Sheet, Source, read_sheet
+from cnl_core.sales.columns.cells import Cells
+from cnl_core.sales.columns.roles import ROLES, SHARED_ROLES, Heading, Role
+from cnl_core.tables import ROW_INDEX, Sheet, Source, read_sheet, report_table
 
 _SAMPLES = 3
 _ROLE_NAMES = {"sales": Role.VALUE, "revenue": Role.VALUE, "available": Role.AVAILABILITY}
@@ -110,7 +110,8 @@ def sheet_of(
     encoding: str | None = None,
 ) -> Sheet:
     if isinstance(source, pd.DataFrame):
-        found = Sheet(_like_a_file(table, source), "", (), (), {})
+        report = report_table(table, _as_grid(table, source), findings, known=False)
+        found = Sheet(report.table, "", (), report.left_out, report.totals)
     else:
         found = read_sheet(source, findings, sheet=sheet, encoding=encoding)
     if found.table.empty:
@@ -119,7 +120,7 @@ def sheet_of(
     return found
 
 
-def _like_a_file(table: str, frame: pd.DataFrame) -> pd.DataFrame:
+def _as_grid(table: str, frame: pd.DataFrame) -> Grid:
     """Headings as text, a named index as columns, and rows numbered as in a spreadsheet."""
     if len(frame) > limits.ROWS or frame.shape[1] > limits.COLUMNS:
         message = f"the limit is {limits.ROWS:,} rows and {limits.COLUMNS:,} columns. Split it."
@@ -134,5 +135,5 @@ def _like_a_file(table: str, frame: pd.DataFrame) -> pd.DataFrame:
     if headings.has_duplicates:
         twice = headings[headings.duplicated()][0]
         raise refusal("duplicate_heading", table, "two columns have this name. Rename one.", twice)
-    rows = pd.Index(np.arange(2, len(frame) + 2), name=ROW_INDEX)
-    return frame.set_axis(headings, axis=1).set_axis(rows)
+    cells = frame.set_axis(range(len(headings)), axis=1).set_axis(np.arange(2, len(frame) + 2))
+    return Grid(cells, headings=headings.tolist())

@@ -9,11 +9,10 @@ import pandas as pd
 
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.io import values
-from cnl_core.sales.evidence import combined
-from cnl_core.sales.gaps import not_ranged, off_sale
+from cnl_core.sales.availability.gaps import not_ranged, off_sale
+from cnl_core.sales.columns import Role, combined
 from cnl_core.sales.lines import Ledger, spread_over_orders
 from cnl_core.sales.reading import Shape
-from cnl_core.sales.roles import Role
 
 _MOST_CELLS = 6_000_000  # past this, days are judged by the week and stores all together
 _FEW_BUYERS, _MANY_CUSTOMERS = 10, 100

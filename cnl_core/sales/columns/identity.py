@@ -10,11 +10,11 @@ import pandas as pd
 
 from cnl_core.arrays import Ints
 from cnl_core.notices import listed, quoted
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.evidence import combined, fixed_within, most_common
-from cnl_core.sales.export import Export
-from cnl_core.sales.ranking import GROUPING, RANKS, is_about_others, ranked
-from cnl_core.sales.roles import Role
+from cnl_core.sales.columns.cells import Cells
+from cnl_core.sales.columns.evidence import combined, fixed_within, most_common
+from cnl_core.sales.columns.export import Export
+from cnl_core.sales.columns.ranking import GROUPING, RANKS, is_about_others, ranked
+from cnl_core.sales.columns.roles import Role
 
 _STRONG = 5.0  # the rank from which a heading plainly names a product code
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+")  # what a spreadsheet makes of a barcode

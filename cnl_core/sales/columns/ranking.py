@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.roles import Role
+from cnl_core.sales.columns.cells import Cells
+from cnl_core.sales.columns.roles import Role
 
 GROUPING = "category department type brand supplier size trait pack"
 _ELSEWHERE = "customer person place shipping payment channel store location status note bin"
@@ -89,13 +89,13 @@ def _price(cells: Cells) -> float:
     needs = {"price": 7.0, "retail": 5.0, "unit amount": 4.0, "unit value": 3.0}
     if cells.says("sale revenue value total quantity") and not cells.says("price"):
         needs = {"unit revenue": 3.0, "unit value": 3.0}
-    bonus = {"unit": 1.5, "sale": 0.5, "this": 1, "retail": 0.3, "list": -1.5, "offer": -3}
+    bonus = {"unit": 1.5, "sale": 0.5, "this": 1, "retail": -0.1, "list": -1.5, "offer": -3}
     return _rank(cells, needs, never, **bonus, earlier=-5, total=-4, average=-1, measure=-6)
 
 
 def _value(cells: Cells) -> float:
     never = f"{_NOT_A_SALE} cost discount return margin profit quantity volume measure average"
-    never += " unit date time type rate list container"
+    never += " unit date time type rate list container brand supplier"
     needs = {"revenue": 8.0, "sale": 7.0, "total price": 7.0, "line total": 7.0, "line price": 6.0}
     needs |= {"amount": 5.0, "value": 5.0, "total": 4.5, "net": 2.0, "gross": 2.0}
     if _only(cells, "money"):
@@ -125,6 +125,8 @@ def _date(cells: Cells) -> float:
 
 
 def _period(cells: Cells) -> float:
+    if cells.ideas >= {"year", "week"} and len(cells.ideas) == 3 and unknown(cells):
+        return 6.0
     if not _only(cells, f"{_TIME} id name order sale ?fiscal ?iso ?calendar ?block ?trading"):
         return 0.0
     needs = {"week": 7.0, "period": 6.0, "month": 5.0, "day": 3.0, "date": 2.0}

@@ -8,17 +8,17 @@ import numpy as np
 
 from cnl_core.arrays import Floats, Ints
 from cnl_core.notices import quoted
-from cnl_core.sales.across import find_across
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.costs import find_cost
-from cnl_core.sales.evidence import combined, fixed_within, ratio, share_near_one
-from cnl_core.sales.export import Export
-from cnl_core.sales.groups import find_attributes
-from cnl_core.sales.identity import find_identity
-from cnl_core.sales.measures import find_measures, unit_prices
-from cnl_core.sales.ranking import RANKS, ranked
-from cnl_core.sales.roles import PERIODS_ACROSS, ROLES, STORES_ACROSS, Role
-from cnl_core.sales.statuses import is_status
+from cnl_core.sales.columns.across import find_across
+from cnl_core.sales.columns.cells import Cells
+from cnl_core.sales.columns.costs import find_cost
+from cnl_core.sales.columns.evidence import combined, fixed_within, ratio, share_near_one
+from cnl_core.sales.columns.export import Export
+from cnl_core.sales.columns.groups import find_attributes
+from cnl_core.sales.columns.identity import find_identity
+from cnl_core.sales.columns.measures import find_measures, unit_prices
+from cnl_core.sales.columns.ranking import RANKS, ranked
+from cnl_core.sales.columns.roles import PERIODS_ACROSS, ROLES, STORES_ACROSS, Role
+from cnl_core.sales.columns.statuses import is_status
 from cnl_core.tables import match_headings
 
 _OWN = (Role.CURRENT, Role.LIKE, Role.LIKE_MULTIPLIER, Role.ELASTICITY)

@@ -6,11 +6,11 @@ import numpy as np
 
 from cnl_core.arrays import Floats, Ints
 from cnl_core.notices import quoted, refusal
-from cnl_core.sales.cells import Cells
-from cnl_core.sales.evidence import is_per_unit, ratio, share_near_one, typical
-from cnl_core.sales.export import Export
-from cnl_core.sales.ranking import ranked
-from cnl_core.sales.roles import Role
+from cnl_core.sales.columns.cells import Cells
+from cnl_core.sales.columns.evidence import is_per_unit, ratio, share_near_one, typical
+from cnl_core.sales.columns.export import Export
+from cnl_core.sales.columns.ranking import ranked
+from cnl_core.sales.columns.roles import Role
 
 _SOURCES = (Role.COST, Role.TOTAL_COST, Role.PROFIT, Role.MARGIN)
 
@@ -28,12 +28,19 @@ def find_cost(export: Export, product: Ints, units: Floats, price: Floats) -> No
                 _as_cost(export, cells, product, units, price)
             elif role is Role.PROFIT and _is_total_profit(cells, product, units, price):
                 export.give(cells, role, "The sales value less this, for each unit, is the cost.")
-            elif role is Role.MARGIN and (cells.is_percent or not (cells.numbers > 1).any()):
+            elif role is Role.MARGIN and _is_share(cells, price):
                 export.give(cells, role, "The price less this share of it is the cost.")
             cost = unit_costs(export, units, price)
             if share_near_one(ratio(cost, price), 0.001) > 0.9:
                 export.give(cells, Role.IGNORE, "It would make every cost equal to the price.")
                 return
+
+
+def _is_share(cells: Cells, price: Floats) -> bool:
+    """Below 1, or up to 100 and too large to be the margin on one unit."""
+    numbers = cells.numbers
+    is_large = (numbers > price).mean() > 0.2 and not (numbers > 100).any() and not cells.currency
+    return bool(cells.is_percent or not (numbers > 1).any() or is_large)
 
 
 def _gives_profit(export: Export, cost: Cells, units: Floats) -> bool:
@@ -82,6 +89,8 @@ def _is_total_profit(cells: Cells, product: Ints, units: Floats, price: Floats) 
     of_sales = ratio(cells.numbers, price * units)
     of_price = ratio(cells.numbers, np.where(units > 1, price, np.nan))
     is_large = each is False or not len(of_price) or (np.abs(of_price) > 1).mean() > 0.1
+    if each is None and not cells.says("profit money"):  # a bare margin may be a percentage
+        is_large = is_large and bool((cells.numbers > 100).any())
     return bool(len(of_sales) and (of_sales <= 1.001).mean() > 0.98 and is_large)
 
 
