@@ -7,7 +7,7 @@ The public interface is the names in `__all__`, here, in `cnl_core.analysis` and
 from cnl_core import analysis, datasets
 from cnl_core.chain import ChainPlan, plan_chain
 from cnl_core.errors import Fault, InfeasibleError, InputError, NoPlanError
-from cnl_core.estimation import Comparison, Fit, compare_models, fit
+from cnl_core.estimation import Comparison, Fit, compare_models, fit, learn_nests
 from cnl_core.notices import Notice
 from cnl_core.problem import (
     Method,
@@ -51,6 +51,7 @@ __all__ = [
     "datasets",
     "evaluate",
     "fit",
+    "learn_nests",
     "load",
     "load_history",
     "plan_chain",

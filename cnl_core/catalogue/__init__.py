@@ -1,6 +1,6 @@
 """What can be carried and who shops: offers, nests and segments."""
 
-from cnl_core.catalogue.attributes import NOT_ATTRIBUTES, groups, sensible_attributes
+from cnl_core.catalogue.attributes import NOT_ATTRIBUTES, find_column, groups, sensible_attributes
 from cnl_core.catalogue.columns import RECORD_UNITS, beyond_prices_seen, on_record
 from cnl_core.catalogue.memberships import ANY_PRODUCT
 from cnl_core.catalogue.nesting import NO_NEST, Nesting, build_nesting
@@ -22,6 +22,7 @@ __all__ = [
     "Walls",
     "beyond_prices_seen",
     "build_nesting",
+    "find_column",
     "groups",
     "on_record",
     "read_catalogue",

@@ -33,6 +33,13 @@ class Catalogue:
     availability: Floats  # by product
     calibrated: bool  # whether demand comes from units sold
 
+    def named(self, products: Mask | Ints) -> str:
+        """The first few of these products, as a notice lists them."""
+        codes = self.names.names
+        return listed(
+            (self.titles or codes)[k] or codes[k] for k in np.arange(len(codes))[products]
+        )
+
 
 def read_catalogue(
     tables: Mapping[str, pd.DataFrame], settings: Settings, findings: Findings

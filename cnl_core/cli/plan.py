@@ -92,7 +92,11 @@ def run(options: argparse.Namespace) -> int:
         sales = sales.where(column.strip(), value.strip())
     start = sales.to_problem()
     problem = _as_asked(start, options)
-    shared.tell(dict.fromkeys(start.notices + problem.notices))
+    shared.tell(
+        notice
+        for notice in dict.fromkeys(start.notices + problem.notices)
+        if not (options.separate_by and notice.code == "walls_suggested")
+    )
     if options.save:
         save(problem, options.save)
     solution = solved(problem, options)

@@ -13,7 +13,7 @@ from scipy import sparse
 from cnl_core.arrays import Floats, Mask
 from cnl_core.catalogue import Catalogue, Nesting
 from cnl_core.demand.new_products import forecast_units
-from cnl_core.notices import Findings, listed, quoted
+from cnl_core.notices import Findings, quoted
 from cnl_core.tables import Names, numbers_or
 
 FROM_SALES, GIVEN = "sales", "given"
@@ -60,13 +60,13 @@ def sheet_sales(catalogue: Catalogue, leaving: float, findings: Findings) -> Sol
         findings.notice(
             "no_demand",
             "In today's range but sold nothing, so taken to have no demand: "
-            f"{listed(products['product'][unsold])}.",
+            f"{catalogue.named(unsold)}.",
         )
     if not on_sale.all():
         findings.notice(
             "estimated_demand",
             "Demand is an estimate for products not in today's range: "
-            f"{listed(products['product'][~on_sale])}.",
+            f"{catalogue.named(~on_sale)}.",
         )
     units = np.where(on_sale | (units > 0), _always_in_stock(catalogue, units, findings), np.nan)
     return Sold(
@@ -75,14 +75,14 @@ def sheet_sales(catalogue: Catalogue, leaving: float, findings: Findings) -> Sol
 
 
 def _always_in_stock(catalogue: Catalogue, units: Floats, findings: Findings) -> Floats:
-    share, names = catalogue.availability, catalogue.products["product"]
+    share = catalogue.availability
     full = units / np.maximum(share, LEAST_AVAILABILITY)
     if (short := (share < 1) & (units > 0)).any():
         most_first = np.flatnonzero(short)[np.argsort((units - full)[short], kind="stable")]
         findings.notice(
             "availability_corrected",
             f"Not on sale all the time, so planned at their rate of sale while they were: "
-            f"{listed(names.iloc[most_first])}. That raises today's units from "
+            f"{catalogue.named(most_first)}. That raises today's units from "
             f"{np.nansum(units):,.0f} to {np.nansum(full):,.0f}, so that restocking does not count "
             "as the plan's gain.",
         )
@@ -90,7 +90,7 @@ def _always_in_stock(catalogue: Catalogue, units: Floats, findings: Findings) ->
         findings.notice(
             "availability_too_low",
             f"On sale too briefly to tell, so scaled up no more than {1 / LEAST_AVAILABILITY:g} "
-            f"times: {listed(names[brief])}.",
+            f"times: {catalogue.named(brief)}.",
         )
     return full
 

@@ -5,6 +5,7 @@ from cnl_core.estimation.convex_start import MOST_ROWS, convex_start
 from cnl_core.estimation.features import default_features
 from cnl_core.estimation.fitting import Fit, fit
 from cnl_core.estimation.options import MODELS, FitOptions
+from cnl_core.estimation.purchases import learn_nests, with_learned_nests
 from cnl_core.estimation.study import Study
 
 __all__ = [
@@ -18,4 +19,6 @@ __all__ = [
     "convex_start",
     "default_features",
     "fit",
+    "learn_nests",
+    "with_learned_nests",
 ]

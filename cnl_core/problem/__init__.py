@@ -65,6 +65,7 @@ from cnl_core.problem.starting import (
     STARTING_ASSUMPTIONS,
     has_older_assumptions,
     starting_problem,
+    suggested_walls,
     with_starting_assumptions,
 )
 
@@ -117,6 +118,7 @@ __all__ = [
     "shrink",
     "solve",
     "starting_problem",
+    "suggested_walls",
     "totals",
     "valuation_of",
     "volume",

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from cnl_core.catalogue import groups
 from cnl_core.errors import InputError
-from cnl_core.notices import Findings
+from cnl_core.io import values
+from cnl_core.notices import Findings, listed
 from cnl_core.problem.definition import Problem, assembly_of, build_problem
-from cnl_core.tables import DEFAULT_ANY_PRODUCT_SHARE, LATEST_FORMAT, SPEND
+from cnl_core.tables import DEFAULT_ANY_PRODUCT_SHARE, LATEST_FORMAT, SPEND, meaning
 
 STARTING_ASSUMPTIONS = {
     "format_version": LATEST_FORMAT,
@@ -22,6 +25,9 @@ STARTING_ASSUMPTIONS = {
 }
 _MOST_VALUES = 6  # a numeric attribute with more is cut into tiers
 _TIERS = 3
+_FEWEST_IN_AN_AISLE, _MOST_AISLES = 4, 30
+_WEARER = re.compile(r"(?:^|_)(gender|sex|geschlecht|sexe|sexo|g[eé]nero|age_group)(?:$|_)")
+_FOR_ANYONE = re.compile(r"unisex|\b(all|any|both)\b", re.IGNORECASE)
 _PRICE_TIER_SHARE = 0.1  # of switching, which goes to products of a like price
 _FEWEST_FOR_TIERS = 8 * _TIERS
 _NARROWEST_PRICES = 1.5  # prices closer together than this make no tiers
@@ -51,6 +57,12 @@ def starting_problem(
             "No column groups the products, so a dropped product's shoppers switch to all others "
             "alike. Add a category, type or brand for a better plan.",
         )
+    if walls := suggested_walls(products):
+        findings.notice(
+            "walls_suggested",
+            f"Shoppers may switch across {listed(walls)}. If they never do, set separate_by, or "
+            "plan one part at a time.",
+        )
     tables = {
         "products": products,
         # A row of no importance keeps any other column from being taken for an attribute.
@@ -72,6 +84,34 @@ def _switching_shares(products: pd.DataFrame, importance: Mapping[str, float]) -
     return {
         column: rest * weight / sum(importance.values()) for column, weight in importance.items()
     } | tiers
+
+
+def suggested_walls(products: pd.DataFrame) -> list[str]:
+    """Columns that shoppers seldom cross: who a product is for, and the broadest category."""
+
+    def parts(columns: list[str]) -> int:
+        return len(products[columns].drop_duplicates())
+
+    def divides(column: str) -> bool:
+        group, labels = groups(products[column])
+        # A product for anyone would belong on both sides of the wall.
+        shared = any(_FOR_ANYONE.search(label) for label in labels)
+        return (
+            bool((group >= 0).all())
+            and not shared
+            and 1 < len(labels) <= len(products) / _FEWEST_IN_AN_AISLE
+        )
+
+    wearers = [name for name in products if _WEARER.search(values.key(name)) and divides(name)][:1]
+    broad = [
+        name
+        for name in products
+        if meaning(name) & {"category", "department"} and name not in wearers and divides(name)
+    ]
+    found = wearers + sorted(broad, key=lambda name: parts([name]))[:1]
+    while found and parts(found) > _MOST_AISLES:
+        found.pop()
+    return found
 
 
 def has_older_assumptions(problem: Problem) -> bool:

@@ -82,7 +82,7 @@ def test_checks_reach_the_exports():
     plan, _ = raised(cnl.Problem(SHEET))
     table, sheets = (
         pd.read_csv(io.BytesIO(plan_csv(plan))),
-        pd.read_excel(io.BytesIO(plan_workbook(plan)), None),
+        pd.read_excel(io.BytesIO(plan_workbook(plan)), None, engine="openpyxl"),
     )
     assert table["product"].tolist() == plan.offered["product"].tolist()
     for message in analysis.checks(plan)["message"]:

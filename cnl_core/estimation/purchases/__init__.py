@@ -1,0 +1,5 @@
+"""Nests learned from the products that the same customers move between."""
+
+from cnl_core.estimation.purchases.learning import learn_nests, with_learned_nests
+
+__all__ = ["learn_nests", "with_learned_nests"]
