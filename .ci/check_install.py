@@ -58,6 +58,9 @@ def use(folder: Path, browser: Browser) -> None:
                 expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
         page.get_by_role("button", name="grocery sample").click()
         expect(page.get_by_role("button", name="Plan 12 stores")).to_be_visible()
+        driver.go_to(page, "Products")
+        page.get_by_role("button", name="synthetic order lines").click()
+        expect(page.get_by_text("products matched")).to_be_visible()
         page.context.close()
     assert "Traceback" not in server.log.read_text()
 

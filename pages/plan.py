@@ -21,6 +21,7 @@ limited = facts.limits_the_range(solution.problem)
 with st.container():
     if not limited:
         ui.suggest_size(workspace, solution)
+    ui.restocking_note(solution.problem)
 ui.proof(solution)
 view.charts(solution)
 st.subheader("Product by product", anchor=False)

@@ -16,6 +16,7 @@ with left:
     ui.upload_box(workspace)
 with right:
     ui.sample_picker(workspace)
+    ui.orders_button()
     ui.template_buttons()
 ui.notices(workspace.problem.notices)
 view.products(workspace)

@@ -10,9 +10,9 @@ from cnl_ui.components.inputs import bound, save_scenario, setting
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import EXPECTED, guarded, notices, say, show_error, show_messages
 from cnl_ui.components.range_size import other_sizes, suggest_size
-from cnl_ui.components.results import chart, headline
+from cnl_ui.components.results import chart, headline, restocking_note
 from cnl_ui.components.rule_form import rule_form
-from cnl_ui.components.samples import grocery_button, sample_picker, template_buttons
+from cnl_ui.components.samples import grocery_button, orders_button, sample_picker, template_buttons
 from cnl_ui.components.similarity import similarity
 from cnl_ui.components.sliders import Sliders, reset_sliders
 from cnl_ui.components.solving import current_plan, offer_relaxation, proof, solver_controls
@@ -40,11 +40,13 @@ __all__ = [
     "offer_relaxation",
     "offer_starting_assumptions",
     "on_request",
+    "orders_button",
     "other_sizes",
     "pending_upload",
     "progress",
     "proof",
     "reset_sliders",
+    "restocking_note",
     "rule_form",
     "sample_picker",
     "save_scenario",

@@ -16,15 +16,16 @@ def offer_starting_assumptions(workspace: Workspace) -> None:
         workspace.solve()
         say("The recommended assumptions are in force. Undo brings back the ones that you had.")
 
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container():
         if has_older_assumptions(workspace.problem):
-            st.warning(
+            left, right = st.columns([8, 3], vertical_alignment="center")
+            left.warning(
                 "Here a shopper who switches takes any other product at its full price, so plans "
                 "tend to drop cheap best sellers. We recommend that shoppers keep their spend, "
                 "and that 65% of a dropped product's sales stay.",
                 icon=":material/lightbulb:",
             )
-            st.button("Use the recommended assumptions", on_click=guarded(adopt), type="primary")
+            right.button("Use the recommended assumptions", on_click=guarded(adopt), type="primary")
 
 
 def stays(workspace: Workspace, problem: cnl.Problem) -> int:

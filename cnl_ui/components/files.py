@@ -6,26 +6,12 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from cnl_core.io import OTHER_FILES, TEXT_FILES
 from cnl_ui import text
 from cnl_ui.components.messages import guarded
 from cnl_ui.state import File, Workspace
 
-_TYPES = [
-    "csv",
-    "tsv",
-    "txt",
-    "xlsx",
-    "xlsm",
-    "xlsb",
-    "xls",
-    "ods",
-    "parquet",
-    "html",
-    "htm",
-    "xml",
-    "zip",
-    "gz",
-]
+_TYPES = [*TEXT_FILES, *OTHER_FILES, ".zip"]
 
 
 def file_box(

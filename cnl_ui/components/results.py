@@ -42,3 +42,10 @@ def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str) -> 
 
 def chart(figure: go.Figure, key: str | None = None) -> None:
     st.plotly_chart(figure, theme=None, config={"displayModeBar": False}, key=key)
+
+
+def restocking_note(problem: cnl.Problem) -> None:
+    """Why today's figures are above the user's own report, if some products ran out."""
+    for notice in problem.notices:
+        if notice.code == "availability_corrected":
+            st.caption(text.markdown(notice))

@@ -64,7 +64,7 @@ def sample_picker(workspace: Workspace) -> None:
 def orders_button() -> None:
     def begin() -> None:
         paths = sorted(sample_path("orders").glob("*.csv"))
-        begin_import([(path.name, path.read_bytes()) for path in paths])
+        begin_import([(f"synthetic {path.name}", path.read_bytes()) for path in paths])
 
     st.button(
         "Try the import on synthetic order lines",

@@ -30,6 +30,7 @@ _NOT_ATTRIBUTES = {
 }
 _ANYTHING = ""  # stands among the attributes for switching that ignores them all
 _MOST_VALUES = 6  # a numeric column with more is cut into tiers
+_ACROSS = 5
 Rows = dict[str, dict[str, Any]]  # of the attributes table, by column
 
 
@@ -56,9 +57,10 @@ def similarity(workspace: Workspace) -> None:
     )
     shares = _shares(problem, rows)
     st.write(text.markdown(_in_words(problem, shares)))
-    with st.container(horizontal=True, gap="large"):
-        for name in shares if rows else ():
-            with st.container(width=200):
+    names = list(shares) if rows else []
+    for start in range(0, len(names), _ACROSS):
+        for box, name in zip(st.columns(_ACROSS, gap="medium"), names[start:], strict=False):
+            with box:
                 _inputs(workspace, rows, shares, name)
 
 

@@ -27,6 +27,7 @@ _MONEY = {
 _NAMED = {"product": "Code", "name": "Product"}
 _PERCENT = {
     "stays",
+    "availability",
     "against_today",
     "share",
     "no_purchase_share",
@@ -60,6 +61,7 @@ def columns_for(
                 symbol = units.symbol(
                     measure if measure in ("price", "revenue", "profit") else "value"
                 )
+                digits = digits if units.shoppers == 1 else min(digits, 2)
                 style = f"{symbol.replace('%', '%%')}%,.{2 if measure == 'price' else digits}f"
             else:
                 digits = digits if measure == "units" else max(digits, 2)

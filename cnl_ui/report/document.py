@@ -13,7 +13,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import cnl_core as cnl
-from cnl_core.export import plan_tables, size_advice
+from cnl_core.export import differences, plan_tables, size_advice
 from cnl_core.io import values
 from cnl_core.problem import product_labels
 from cnl_ui import figures, text
@@ -35,14 +35,15 @@ _DECISION_COLUMNS = [
 
 def html_report(solution: cnl.Solution, title: str) -> str:
     tables, units = plan_tables(solution), Units.of(solution.problem)
-    has_today = facts.has_today(solution.problem)
+    today = cnl.evaluate(solution.problem) if facts.has_today(solution.problem) else None
+    changes = today is not None and len(differences(today, solution)) > 0
 
     section = partial(_section, units)
     sections = [
         section(
             "Summary",
             tables["Summary"],
-            figures.waterfall(cnl.analysis.waterfall(solution), units) if has_today else None,
+            figures.waterfall(cnl.analysis.waterfall(solution), units) if changes else None,
         )
     ]
     if "Demand transfer" in tables:

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import cnl_core as cnl
-from cnl_core.io import write_csv
 from cnl_core.problem import reading_of
 from cnl_core.sales import SHARED_ROLES, Heading, Preview, Role, preview
 from cnl_core.tables import holds_a_problem, is_table_file, match_headings
@@ -59,7 +58,8 @@ class Upload:
         if self.error is None or (shown := self.preview) is None:
             return False
         known = match_headings("products", [column.heading for column in shown.headings])
-        return "weight" in known and "units" not in known
+        tells_sales = any(column.role in (Role.UNITS, Role.VALUE) for column in shown.headings)
+        return "weight" in known and not tells_sales
 
     def _step(self, name: str, answers: object, work: Callable[[], _T]) -> _T:
         """The result, or the refusal, is remembered. Only the latest is, as files can be large."""
@@ -144,15 +144,15 @@ class Upload:
         return f"{self.cut[1]}, from {self.file[0]}" if self.cut else self.file[0]
 
     def side_files(self) -> Files:
-        """What the same upload gives the Sales history and Chain pages."""
+        """What the same upload gives the Sales history and Chain pages, in a compact format."""
         if self.as_problem:
             return {}
         sales, files = self.sales(), Files()
         history, by_store = sales.history, sales.store_sales
         if history is not None:
-            files[HISTORY] = f"the history of {self.title}", write_csv(history.table)
+            files[HISTORY] = f"the history of {self.title}", history.table.to_parquet(index=False)
         if by_store is not None and by_store["store"].nunique() > 1:
-            files[STORE_SALES] = f"the stores of {self.title}", write_csv(by_store)
+            files[STORE_SALES] = f"the stores of {self.title}", by_store.to_parquet(index=False)
         return files
 
     def choose_role(self, heading: str, role: Role, among: Sequence[Heading]) -> None:

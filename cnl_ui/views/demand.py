@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.io import values
 from cnl_core.problem import leaving_share, mean_dissimilarity
 from cnl_core.tables import DEFAULT_ELASTICITY, SPEND, UNITS, has_values
 from cnl_ui import components as ui
@@ -21,7 +22,7 @@ _KEPT_MEANS = {
     UNITS: "They take one item for one, whatever it costs. This is the hopeful choice: the plan "
     "will drop cheap products to make shoppers trade up.",
 }
-_NOT_SIZES = {"price", "cost", "units", "width"}
+_NOT_SIZES = {"price", "cost", "units", "width", "height", "depth", "facings", "stock"}
 _LADDERS = {
     "": "Keep today's prices",
     "±5%": "±5%",
@@ -77,7 +78,9 @@ def keeps(workspace: Workspace) -> None:
     sizes = [
         name
         for name in ui.amount_columns(problem)
-        if name not in _NOT_SIZES and (products[name] > 0).all() and products[name].nunique() > 1
+        if values.key(name) not in _NOT_SIZES
+        and (products[name] > 0).all()
+        and products[name].nunique() > 1
     ]
     ui.bound(
         st.radio,

@@ -121,7 +121,7 @@ def introduction(workspace: Workspace) -> None:
         if note := workspace.problem.settings["note"]:
             st.caption(text.markdown(note))
         if workspace.options["sample"] and st.button(
-            "Upload your own products", type="primary", icon=":material/upload:"
+            "Upload your own sales", type="primary", icon=":material/upload:"
         ):
             st.switch_page("pages/products.py")
 

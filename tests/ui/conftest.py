@@ -5,17 +5,19 @@ from streamlit.testing.v1 import AppTest
 from cnl_core.notices import Findings
 from cnl_core.problem import starting_problem
 from cnl_core.samples import project_root
+from cnl_core.tables import write_zip
 from cnl_ui.state import Store, Workspace, default_path
 
 
 @pytest.fixture
 def open_app(tmp_path, monkeypatch):
     monkeypatch.setenv("CNL_DATA_DIR", str(tmp_path))
+    # Streamlit would search every installed package for components in each test. We use none.
+    monkeypatch.setattr("streamlit.components.v2.manifest_scanner.scan_component_manifests", list)
 
     def open_with(problem):
-        workspace = Workspace.new(Store(default_path()))
-        workspace.start_over(problem, "test", None)
-        workspace.change(guarantee=0.99)
+        store, options = Store(default_path()), {"source": "test", "guarantee": 0.99}
+        workspace = Workspace.open(store, store.create(write_zip(problem.tables), options))
         workspace.solve()
         workspace.collect(wait=60)
         app = AppTest.from_file(str(project_root() / "app.py"), default_timeout=60)

@@ -69,7 +69,8 @@ def test_one_upload_feeds_the_plan_the_history_and_the_chain(bring, teas):
         cnl.load_history(workspace.file(HISTORY)[1]).table["units"].sum() == SOLD["Quantity"].sum()
     )
     assert find(healthy(app.switch_page("pages/history.py").run()).button, "Fit and compare")
-    assert find(healthy(app.switch_page("pages/chain.py").run()).button, "Plan 3 stores")
+    stores = press(app.switch_page("pages/chain.py").run(), "Plan 3 stores").dataframe[0].value
+    assert sorted(stores["store"]) == ["East", "North", "South"]
     workspace.undo()
     stored = Workspace.open(workspace.store, workspace.id)
     assert (stored.problem, stored.file(STORES)[0], stored.file(STORE_SALES)) == (
@@ -122,7 +123,9 @@ def test_a_category_is_cut_out_without_reading_again(bring, monkeypatch):
     confirm(app)
     assert set(workspace.problem.products["product"]) == set(cocoa["SKU"])
     for role in (HISTORY, STORE_SALES):
-        assert set(pd.read_csv(io.BytesIO(workspace.file(role)[1]))["product"]) == set(cocoa["SKU"])
+        assert set(pd.read_parquet(io.BytesIO(workspace.file(role)[1]))["product"]) == set(
+            cocoa["SKU"]
+        )
 
 
 def test_a_second_file_says_what_did_not_match(bring):
@@ -207,3 +210,12 @@ def test_the_template_is_read_as_it_is_meant(bring, file):
     new = problem.products.set_index("product").loc["EX-6"]
     assert (new["name"], new["cost"], new["like"]) == ("Example: new jacket", 80, "EX-4")
     assert problem.replace(rules=[{"sum_of": "width", "max": 20}])
+
+
+def test_the_sample_of_order_lines_goes_through_the_step(open_app, teas):
+    app, workspace = open_app(teas)
+    press(app.switch_page("pages/products.py").run(), "Try the import")
+    assert workspace.problem == teas
+    confirm(app)
+    assert "synthetic" in workspace.options["source"] and facts.has_costs(workspace.problem)
+    assert find(app.button, "Plan for")

@@ -7,13 +7,14 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.io import values
+from cnl_core.notices import listed
 from cnl_core.sales import ROLES, Join, Reading, Role
 from cnl_ui import text
 from cnl_ui.components.files import file_box
 from cnl_ui.components.importing.columns import roles
 from cnl_ui.components.messages import guarded
 from cnl_ui.components.tables import table
-from cnl_ui.state import Upload
+from cnl_ui.state import Upload, facts
 from cnl_ui.text import Units
 
 _FIRST = 200  # products that are listed
@@ -57,7 +58,7 @@ def _period(period: str) -> str:
 def left_out(reading: Reading, units: Units) -> None:
     st.subheader("Left out", anchor=False)
     if reading.left_out.empty:
-        st.write("Nothing. Every row was used.")
+        st.write("Nothing in this category." if reading.where else "Nothing. Every row was used.")
     for part in reading.left_out.head(12).itertuples():
         amounts = [text.count(int(part.rows), "row")]
         if pd.notna(part.units) and part.units:
@@ -71,20 +72,22 @@ def left_out(reading: Reading, units: Units) -> None:
                 st.caption(text.markdown(part.examples))
 
 
-def groups_found(reading: Reading) -> None:
+def groups_found(problem: cnl.Problem) -> None:
     st.subheader("Groups of similar products", anchor=False)
-    if not reading.groups:
+    nests, found = problem.nests["nest"], []
+    for column in facts.nest_attributes(problem):
+        count = int(nests.str.startswith(f"{column}: ").sum())
+        found.append(f"**{text.markdown(column)}** ({text.count(count, 'group')})")
+    if found:
+        st.markdown(f"Shoppers will switch by {', '.join(found)}.")
+    elif "memberships" in problem.tables:
+        st.markdown(f"Your own {text.count(len(nests), 'nest')} will be kept.")
+    else:
         st.warning(
             "None were found, so shoppers will switch to all products alike. For a better plan, "
             f'give a category or brand column the role "{ROLES[Role.ATTRIBUTE]}", or add one in a '
             "second file."
         )
-        return
-    found = (
-        f"**{text.markdown(group.column)}** ({text.count(group.groups, 'group')})"
-        for group in reading.groups
-    )
-    st.markdown(f"Shoppers will switch by {', '.join(found)}.")
 
 
 def second_file(upload: Upload, reading: Reading | None) -> None:
@@ -106,7 +109,11 @@ def second_file(upload: Upload, reading: Reading | None) -> None:
 def _matches(upload: Upload, reading: Reading, join: Join) -> None:
     products = upload.sales().products.set_index("product")
     names = products.get("name", {})
-    st.markdown(f"{text.count(join.matched, 'product')} matched on **{text.markdown(join.on)}**.")
+    used = [c.heading for c in join.headings if c.heading != join.on and c.role != Role.IGNORE]
+    st.markdown(
+        f"{text.count(join.matched, 'product')} matched on **{text.markdown(join.on)}**. "
+        f"Columns used: {text.markdown(listed(used, 8)) or 'none'}."
+    )
     for codes, what in (
         (
             [code for code in join.only_in_sales if code in products.index],

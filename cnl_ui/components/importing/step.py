@@ -10,6 +10,7 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.notices import listed
 from cnl_core.problem import reading_of
+from cnl_core.sales import Role
 from cnl_ui import text
 from cnl_ui.components.files import file_box
 from cnl_ui.components.importing.columns import roles
@@ -23,6 +24,7 @@ from cnl_ui.components.importing.findings import (
 from cnl_ui.components.importing.questions import asks_encoding, questions
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import guarded, notices, say, show_error
+from cnl_ui.components.results import restocking_note
 from cnl_ui.state import NO_FILES, File, Upload, Workspace
 from cnl_ui.text import Units
 
@@ -151,17 +153,19 @@ def _decision(workspace: Workspace, upload: Upload, problem: cnl.Problem | None)
 def _check_sales(upload: Upload, problem: cnl.Problem | None) -> None:
     reading = None if problem is None else reading_of(upload.sales())
     with st.container():
-        if reading:
+        if reading and problem:
             file_totals(upload.sales(), reading)
+            restocking_note(problem)
     left, right = st.columns([3, 2], gap="large")
     with left:
         if upload.preview:
             st.subheader("What each column is", anchor=False)
             roles(upload, upload.preview.headings, "first")
-        if upload.error and upload.preview:
+        if upload.error and any(
+            fault.column == Role.UNITS and fault.row is None for fault in upload.error.faults
+        ):
             st.button(
                 "It holds preference weights (for analysts)",
-                type="tertiary",
                 on_click=_as_weights,
                 args=(upload,),
             )
@@ -169,7 +173,7 @@ def _check_sales(upload: Upload, problem: cnl.Problem | None) -> None:
         with st.container():
             if reading and problem:
                 left_out(reading, Units.of(problem))
-                groups_found(reading)
+                groups_found(problem)
         if upload.preview:
             second_file(upload, reading)
     if problem:
