@@ -77,3 +77,16 @@ def test_bad_store_tables(problem):
         cnl.plan_chain(problem, SALES.replace("A", "Z"))
     with pytest.raises(cnl.InputError, match="no column is named for a rule"):
         cnl.plan_chain(problem, SALES, SPACE.rename(columns={"shelf space": "metres"}))
+
+
+def test_the_bound_holds_when_time_runs_out(problem):
+    hurried = cnl.plan_chain(problem, SALES, SPACE, time_limit=1e-9)
+    assert hurried.value < cnl.plan_chain(problem, SALES, SPACE).value <= hurried.upper_bound
+
+
+def test_a_cluster_is_planned_on_its_pooled_sales(problem):
+    pooled = store_problem(problem, np.append(np.sum([*UNITS.values()], axis=0), 0.0), {})
+    expected = frozenset(cnl.solve(pooled, 1).offered["product"])
+    south_first = SALES[::-1]
+    assert ranges(cnl.plan_chain(problem, south_first))["S2"] != expected
+    assert set(ranges(cnl.plan_chain(problem, south_first, clusters=1))) == {expected}
