@@ -35,6 +35,11 @@ def rule_costs(
     A step is one product, a typical product's amount, five points of share or one of a price
     index. A rule with no limit is removed. The true gain lies between `least` and `most`, and
     `gain` is the one found.
+
+    Args:
+        plan: A `Solution` or an `Outcome`.
+        time_limit: Seconds for each solve.
+        callback: Called with the share of the work done.
     """
     outcome = outcome_of(plan)
     problem, rules, scale = outcome.problem, rules_of(outcome.problem), volume(outcome.problem)

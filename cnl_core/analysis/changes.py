@@ -43,6 +43,9 @@ def decisions(plan: Plan) -> pd.DataFrame:
     """For every product: keep, add, drop, reprice or leave out, with its sales today and planned.
 
     Where today's range is not known, the decisions are carry and leave out.
+
+    Args:
+        plan: A `Solution` or an `Outcome`.
     """
     outcome = outcome_of(plan)
     assembly, planned = assembly_of(outcome.problem), _by_product(outcome)
@@ -69,7 +72,11 @@ def decisions(plan: Plan) -> pd.DataFrame:
 
 
 def waterfall(plan: Plan) -> pd.DataFrame:
-    """Steps from today's value to the plan's: the change in what each group of products earns."""
+    """Steps from today's value to the plan's: the change in what each group of products earns.
+
+    Args:
+        plan: A `Solution` or an `Outcome`.
+    """
     outcome = outcome_of(plan)
     today, table = evaluate(outcome.problem), decisions(outcome)
     measure = assembly_of(outcome.problem).settings.objective
@@ -82,7 +89,11 @@ def waterfall(plan: Plan) -> pd.DataFrame:
 
 
 def compare(plans: Mapping[str, Plan]) -> pd.DataFrame:
-    """Named plans side by side. `value` is each one's own objective; changes are from the first."""
+    """Named plans side by side. `value` is each one's own objective; changes are from the first.
+
+    Args:
+        plans: Solutions or outcomes, by the names to show.
+    """
     rows, first = [], None
     for name, plan in plans.items():
         outcome = outcome_of(plan)

@@ -19,12 +19,19 @@ from cnl_core.rules import Rule
 
 @dataclass(frozen=True, eq=False)
 class Relaxation:
-    """Made by `relax`."""
+    """Rules that conflict, and the smallest change that mends them. Made by `relax`.
 
-    conflict: tuple[str, ...]  # a minimal set of rules that cannot all hold
-    changes: pd.DataFrame = field(repr=False)  # rule, was, becomes
-    smallest: bool  # False if time ran out before no smaller change was shown to work
-    problem: Problem  # with the changes made
+    Attributes:
+        conflict: The labels of a minimal set of rules that cannot all hold.
+        changes: A row for each changed `rule`: what it `was`, and what it `becomes`.
+        smallest: False if time ran out before no smaller change was shown to work.
+        problem: The problem with the changes made.
+    """
+
+    conflict: tuple[str, ...]
+    changes: pd.DataFrame = field(repr=False)
+    smallest: bool
+    problem: Problem
 
 
 def relax(problem: Problem, time_limit: float = 20) -> Relaxation | None:
@@ -32,6 +39,10 @@ def relax(problem: Problem, time_limit: float = 20) -> Relaxation | None:
 
     Moving a limit costs the move as a share of that limit. Removing a rule that has no limit
     costs 1, as much as doubling a maximum.
+
+    Args:
+        problem: One whose rules may conflict.
+        time_limit: Seconds in all: half to find the conflict, and half to mend it.
     """
     conflict, book = find_conflict(problem, time_limit / 2), assembly_of(problem).rules
     if conflict is None:

@@ -40,7 +40,14 @@ def value_curve(
 ) -> pd.DataFrame:
     """The best plan at each cap on range size, or on a column's total, under the other rules.
 
-    A cap at which no plan is found has no value. `time_limit` is for each point.
+    A cap at which no plan is found has no value.
+
+    Args:
+        problem: Its own cap on this total is replaced.
+        sum_of: `count`, or a numeric product column such as `width`.
+        limits: The caps to try. By default, about a dozen up to twice the present one.
+        time_limit: Seconds for each solve.
+        callback: Called with the share of the work done.
     """
     rows, start = [], None
     for most in Control.telling(callback).each(
@@ -81,7 +88,14 @@ def trade_off(
     time_limit: float = SECONDS_EACH,
     callback: Callback = None,
 ) -> pd.DataFrame:
-    """Plans from the most revenue to the most profit. Each is best for a blend of the two."""
+    """Plans from the most revenue to the most profit. Each is best for a blend of the two.
+
+    Args:
+        problem: Every product in it needs a cost.
+        points: How many blends to solve. A plan that repeats is listed once.
+        time_limit: Seconds for each solve.
+        callback: Called with the share of the work done.
+    """
     assembly = assembly_of(problem)
     if assembly.cost is None:
         raise InputError(

@@ -31,6 +31,10 @@ def baselines(plan: Plan, time_limit: float = SECONDS_EACH) -> pd.DataFrame:
     """The plan beside today, the top sellers, the highest margins and a plan that ignores nests.
 
     All are valued by the exact model. `gain` is the plan's value less theirs.
+
+    Args:
+        plan: A `Solution` or an `Outcome`.
+        time_limit: Seconds for each baseline.
     """
     outcome = outcome_of(plan)
     problem, assembly = outcome.problem, assembly_of(outcome.problem)

@@ -28,15 +28,25 @@ from cnl_core.progress import Callback, Control
 
 @dataclass(frozen=True, eq=False)
 class StressTest:
-    """Made by `stress_test`. Regret is the share of a case's best value that a plan misses."""
+    """Made by `stress_test`. Regret is the share of a case's best value that a plan misses.
 
-    worst_regret: float  # against the best plan found in each case
-    worst_regret_bound: float  # proved, over these cases
-    safest: Outcome  # of the plans found, the one with the least worst regret
+    Attributes:
+        worst_regret: The plan's, against the best plan found in each case.
+        worst_regret_bound: The most that it can be, proved over these cases.
+        safest: Of the plans found, the one with the least worst regret.
+        safest_regret: Its worst regret.
+        always_in: The products that every case's best plan carries.
+        cases: A row for each: its assumptions, the plan's `regret` and the `safest_regret`.
+        products: For each `product`, the `share_of_cases` whose best plan carries it.
+    """
+
+    worst_regret: float
+    worst_regret_bound: float
+    safest: Outcome
     safest_regret: float
     always_in: tuple[str, ...]
     cases: pd.DataFrame = field(repr=False)
-    products: pd.DataFrame = field(repr=False)  # the share of the cases that carry each product
+    products: pd.DataFrame = field(repr=False)
 
 
 def stress_test(
@@ -50,8 +60,16 @@ def stress_test(
 ) -> StressTest:
     """Solve again at the base, and at the ends of each band alone and together.
 
-    The bands are ±0.2 in dissimilarity and ±10 points of no-purchase share unless given. The
-    elasticity varies by ±25%, and only where a price ladder uses it.
+    Args:
+        plan: A `Solution` or an `Outcome`.
+        dissimilarity: The least and greatest average of the nests'. By default, 0.2 either side of
+            the present one.
+        no_purchase_share: The least and greatest share who buy nothing. By default, 10 points
+            either side.
+        elasticity_factor: The least and greatest multiple of the elasticities, by default 0.75 and
+            1.25. It applies only with a price ladder.
+        time_limit: Seconds for each solve.
+        callback: Called with the share of the work done.
     """
     outcome = outcome_of(plan)
     problem = outcome.problem

@@ -29,6 +29,9 @@ def retention(problem: Problem) -> float:
     """Drop a typical product from today's range: the share of its sales that other products keep.
 
     Typical is the median by units. With no range for today, every product is on offer.
+
+    Args:
+        problem: The problem whose shoppers switch.
     """
     model, plan = assembly_of(problem).model, reference_range(problem)
     sold = (model.share @ model.probabilities(plan))[plan]
@@ -44,6 +47,10 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
 
     The split is that of the shoppers who would buy it if it alone were put back into the plan.
     `kind` is "product" for its `most` largest destinations, "others" for the rest, or "leaves".
+
+    Args:
+        plan: A `Solution` or an `Outcome`.
+        most: How many destinations to name for each dropped product.
     """
     outcome = outcome_of(plan)
     today, model, names = (

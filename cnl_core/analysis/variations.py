@@ -36,13 +36,22 @@ def what_if(
 ) -> Problem:
     """A new problem to solve and compare.
 
-    `limits` caps totals over the whole range, as in {"count": 30, "width": 400}. Prices and costs
-    change by a share, for the products that `where` picks. Demand follows a price by its
-    elasticity, and today keeps its prices.
+    A change in how shoppers switch or leave calibrates again, so that today's range sells what it
+    did. With no range for today, weights are held instead.
 
-    `dissimilarity` is the nests' new average. A change of it, or of `no_purchase_share`, calibrates
-    again, so that today's range sells what it did. With no range for today, weights are held
-    instead. `segment_shares` holds each segment's tastes.
+    Args:
+        problem: The problem to start from.
+        limits: Caps on totals over the whole range, as in `{"count": 30, "width": 400}`.
+        price_change: A share, such as 0.05. Demand follows by its elasticity, and today keeps its
+            prices.
+        cost_change: A share.
+        where: The products whose prices and costs change, written as in a rule. By default, all.
+        dissimilarity: The nests' new average.
+        no_purchase_share: The new share of shoppers who buy nothing today.
+        elasticity_factor: Multiplies the elasticities.
+        segment_shares: New shares by segment. Each segment's tastes are held.
+        retention: The share of a typical dropped product's sales that stays, in place of
+            `dissimilarity`.
     """
     if dissimilarity is not None or no_purchase_share is not None:
         problem = reassumed(problem, dissimilarity, no_purchase_share)

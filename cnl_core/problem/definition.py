@@ -27,8 +27,12 @@ from cnl_core.tables import (
 class Problem:
     """Products, how shoppers choose among them, and the rules.
 
-    Each table is a DataFrame, or anything that makes one. `settings` may also be a mapping.
-    Problems with the same content are equal.
+    A problem never changes, and problems with the same content are equal.
+
+    Args:
+        products: The products table: a DataFrame, or anything that makes one.
+        **tables: Any of `attributes`, `nests`, `memberships`, `segments`, `weights`, `rules` and
+            `settings`, in the same form. `settings` may also be a mapping.
     """
 
     _store_units: Floats | None = None  # set for one store of a chain
@@ -91,6 +95,7 @@ class Problem:
 
     @property
     def products(self) -> pd.DataFrame:
+        """The products table, under the planner's headings."""
         return self._tables["products"].reset_index(drop=True)
 
     @property
@@ -135,11 +140,19 @@ class Problem:
         )
 
     def replace(self, **tables: Any) -> Problem:
-        """A new problem with these tables in place of its own. None removes a table."""
+        """A new problem with these tables in place of its own.
+
+        Args:
+            **tables: By name, as `Problem` takes them. None removes a table.
+        """
         return Problem._from(tables, self._tables, Findings(), self._store_units)
 
     def with_settings(self, **settings: Any) -> Problem:
-        """A new problem with these settings changed. None goes back to the default."""
+        """A new problem with these settings changed.
+
+        Args:
+            **settings: By name, as in `objective="profit"`. None goes back to the default.
+        """
         return self.replace(settings=self._assembly.given_settings | settings)
 
     @cached_property

@@ -50,7 +50,13 @@ def _is_lock(rule: Rule) -> bool:
 
 
 def lock(problem: Problem, stock: Iterable[str] = (), never: Iterable[str] = ()) -> Problem:
-    """The problem with just these products locked in and out. The locks are rules in its table."""
+    """The problem with just these products locked in and out. The locks are rules in its table.
+
+    Args:
+        problem: Any locks that it already has are replaced.
+        stock: Products that must be carried.
+        never: Products that must not be.
+    """
     rules = [rule for rule in rules_of(problem) if not _is_lock(rule)]
     for kind, products in zip(_LOCKS, (stock, never), strict=True):
         for product in [products] if isinstance(products, str) else products:

@@ -132,8 +132,10 @@ class Outcome:
 def evaluate(problem: Problem, offered: Range | None = None) -> Outcome:
     """The exact outcome of a range, whether or not it meets the rules.
 
-    `offered` is a list of products, a mapping of product to price, or a table with `product` and
-    `price`. A product given without a price has its listed one. None stands for today's range.
+    Args:
+        problem: The products, their demand and the rules.
+        offered: A list of products, a mapping of product to price, or a table with `product` and
+            `price`. A product without a price has its listed one. By default, today's range.
     """
     require_problem(problem)
     if offered is not None:

@@ -22,12 +22,29 @@ from cnl_core.words import Word
 
 
 class Method(Word):
+    """How a plan is proved. Each is equal to its name in lower case.
+
+    Attributes:
+        AUTO: Bounds each nest on its own, then prunes and branches. It takes any problem.
+        MILP: Le and Mai's single mixed-integer program.
+        BISECTION: Le and Mai's bisection on the objective.
+    """
+
     AUTO = "auto"
     MILP = "milp"
     BISECTION = "bisection"
 
 
 class Status(Word):
+    """How a solve ended. Each is equal to its name in lower case.
+
+    Attributes:
+        OPTIMAL: Proved best, to within a gap of 1e-6.
+        GUARANTEED: The guarantee asked for is proved.
+        TIME_LIMIT: Time ran out first. The bound still holds.
+        CANCELLED: It was stopped first. The bound still holds.
+    """
+
     OPTIMAL = "optimal"
     GUARANTEED = "guaranteed"
     TIME_LIMIT = "time_limit"
@@ -39,15 +56,27 @@ METHODS = tuple(method.value for method in Method)
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A plan that meets the rules, and a proof of how far from the best it can be."""
+    """A plan that meets the rules, and a proof of how far from the best it can be.
 
-    objective: float  # the plan's exact value per shopper
-    upper_bound: float  # no plan that meets the rules is worth more
-    guarantee: float  # objective / upper_bound, as achieved
+    Attributes:
+        objective: The plan's exact value per shopper.
+        upper_bound: No plan that meets the rules is worth more.
+        guarantee: `objective` over `upper_bound`, as achieved.
+        status: How the solve ended.
+        seconds: How long it took.
+        method: The method that was asked for.
+        proved_by: The step that gave the final bound.
+        outcome: What the plan sells and earns.
+        steps: A `Progress` for each gain in the plan or the bound.
+    """
+
+    objective: float
+    upper_bound: float
+    guarantee: float
     status: Status
     seconds: float
     method: Method
-    proved_by: str  # the step that gave the final bound
+    proved_by: str
     outcome: Outcome
     steps: tuple[Progress, ...] = field(repr=False)
     _partition: Partition = field(repr=False)
@@ -59,9 +88,11 @@ class Solution:
 
     @property
     def offered(self) -> pd.DataFrame:
+        """The products to carry and their prices, as in the outcome's `offered`."""
         return self.outcome.offered
 
     def summary(self) -> str:
+        """The value, the proof and the time taken, in a few lines for people."""
         objective = self.outcome._assembly.settings.objective
         return (
             f"{len(self.offered):,} products, expected {objective} {self.objective:,.6g} per "

@@ -46,11 +46,19 @@ def solve(
     callback: Callable[[Progress], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> Solution:
-    """Find a plan worth at least `guarantee` (default 0.99) of the best possible.
+    """Find a plan, and prove that it is worth at least `guarantee` of the best possible.
 
-    `epsilon` may stand in for it, as (1 - ε) / (1 + ε). `tolerance` is bisection's δ, which is
-    folded into the guarantee. `start` is a range to begin from. `callback` hears of each gain in
-    the plan or the bound. Setting `cancel`, like the time limit, returns the best plan so far.
+    Args:
+        problem: The products, their demand and the rules.
+        guarantee: The share to prove: 0.99 by default, or 1 for the optimum.
+        method: `auto`, or the paper's `milp` or `bisection`.
+        time_limit: Seconds, or None for no limit. At the limit, the best plan so far is returned
+            with its true bound.
+        epsilon: The paper's ε, in place of `guarantee`, which is then (1 - ε) / (1 + ε).
+        tolerance: Bisection's δ, which is folded into the guarantee.
+        start: A range to begin from, in any form that `evaluate` takes.
+        callback: Called with a `Progress` at each gain in the plan or the bound.
+        cancel: An event that stops the solve when it is set, as the time limit does.
     """
     require_problem(problem)
     guarantee = wanted_guarantee(guarantee, epsilon)

@@ -17,7 +17,12 @@ MARKET_KEYS = ("market", "store", "period", "segment")
 
 
 class History:
-    """Made by `load_history`."""
+    """What sold in each market, checked and ready to `fit`. Made by `load_history`.
+
+    Attributes:
+        table: A row for each product in each market, under the planner's headings.
+        notices: What was assumed or left out in reading it.
+    """
 
     def __init__(self, table: pd.DataFrame, notices: tuple[Notice, ...]) -> None:
         self._table, self._notices = table, notices
@@ -71,8 +76,13 @@ def load_history(
 ) -> History:
     """Read a long table with a row for each product in each market.
 
-    A market is named by `market`, or by `store` and `period`. `day_first` settles dates such as
-    01/02/2026.
+    A market is named by `market`, or by `store` and `period`.
+
+    Args:
+        source: A path, bytes, an open binary file or a DataFrame.
+        columns: The table's own headings, mapped to the planner's.
+        encoding: The code page of CSV files that are not Unicode, such as `cp1250`.
+        day_first: Whether 01/02/2026 is in February, where the dates themselves do not settle it.
     """
     findings = Findings()
     table = read_table("history", source, findings, columns, encoding)
