@@ -30,6 +30,12 @@ def history():
     return table[["period", "product", "price", "units"]].assign(traffic=1000)
 
 
+def order_lines():
+    lines = history().drop(columns="traffic")
+    dates = pd.Timestamp("2026-01-05") + pd.to_timedelta(7 * lines.pop("period"), "D")
+    return lines.assign(date=dates, customer=[f"C{k % 7}" for k in range(len(lines))])
+
+
 def results():
     """By name. A set stands for words that a program may compare with."""
     problem, mixture = cnl.load(V1 / "sales"), cnl.load(V1 / "weights")
@@ -49,6 +55,7 @@ def results():
         "Outcome": solution.outcome,
         "Outcome of segments": cnl.evaluate(mixture),
         "History": cnl.load_history(history()),
+        "Sales": cnl.read_sales(order_lines(), SHEET[["product", "cost", "brand"]]),
         "Fit": cnl.fit(history(), SHEET, starts=1),
         "Comparison": cnl.compare_models(history(), SHEET, starts=1),
         "ChainPlan": cnl.plan_chain(plain, STORE_SALES),
@@ -57,6 +64,11 @@ def results():
         "Relaxation": analysis.relax(plain.replace(rules=CONFLICT)),
         "StressTest": analysis.stress_test(plan),
         "baselines": analysis.baselines(plan),
+        "checks": analysis.checks(plan),
+        "close_calls": analysis.close_calls(plan),
+        "delist_order": analysis.delist_order(plain),
+        "estimates": analysis.estimates(problem),
+        "gain_sources": analysis.gain_sources(plan),
         "compare": analysis.compare({"plan": plan, "today": cnl.evaluate(plain)}),
         "decisions": analysis.decisions(solution),
         "decisions.decision": set(analysis.decisions(plan)["decision"]),
@@ -79,6 +91,7 @@ def _raised(kind, function, argument):
 
 def commands(folder):
     history().to_csv(folder / "history.csv", index=False)
+    order_lines().to_csv(folder / "orders.csv", index=False)
     cnl.save(cnl.Problem(SHEET, rules=CONFLICT), folder / "conflict")
     # No single change mends this rule, so without time there is no plan.
     tangled = [{"sum_of": "price", "min": 14, "max": 14}]
@@ -87,6 +100,7 @@ def commands(folder):
     return {
         "cnl solve": [*solve, "--json", "--output", folder / "plan.xlsx"],
         "cnl solve to CSV": [*solve, "--output", folder / "plan.csv"],
+        "cnl plan": ["plan", folder / "orders.csv", "--max-products", 2, "--json"],
         "cnl fit": ["fit", folder / "history.csv", "--model", "best", "--json"],
         "bad input": ["solve", folder / "missing"],
         "rules that conflict": ["solve", folder / "conflict"],

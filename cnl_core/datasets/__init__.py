@@ -10,6 +10,7 @@ from cnl_core.datasets.loaders import (
     list_samples,
     load_grocery_history,
     load_grocery_stores,
+    load_orders,
     load_sample,
 )
 
@@ -18,6 +19,7 @@ __all__ = [
     "list_samples",
     "load_grocery_history",
     "load_grocery_stores",
+    "load_orders",
     "load_sample",
     "mixture_family",
     "pricing_family",

@@ -6,7 +6,7 @@ import pandas as pd
 
 from cnl_core.errors import InputError
 from cnl_core.notices import quoted
-from cnl_core.problem import Problem, load
+from cnl_core.problem import Problem, Sales, load, read_sales
 from cnl_core.sales import History, load_history
 from cnl_core.samples import SAMPLES, sample_path
 
@@ -40,3 +40,9 @@ def load_grocery_stores() -> tuple[pd.DataFrame, pd.DataFrame]:
         pd.read_csv(folder / "store_sales.csv", dtype=codes),
         pd.read_csv(folder / "stores.csv", dtype=codes),
     )
+
+
+def load_orders() -> Sales:
+    """Synthetic order lines with customers, stores and costs, as `read_sales` reads them."""
+    folder = sample_path("orders")
+    return read_sales(folder / "orders.csv", products=folder / "costs.csv")

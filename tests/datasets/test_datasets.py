@@ -33,6 +33,13 @@ def test_the_grocery_files_name_the_samples_products():
     assert set(sales["store"]) == set(stores["store"])
 
 
+def test_the_order_lines_have_costs_a_history_and_customers():
+    sales = datasets.load_orders()
+    assert sales.products["cost"].notna().any()
+    assert len(sales.history.table) > len(sales.products)
+    assert sales.purchases["customer"].nunique() > 100
+
+
 def test_a_seed_gives_the_problem_that_the_release_drew():
     assert datasets.assortment_family(10, 200, seed=0) == datasets.load_sample("paper200")
     assert datasets.assortment_family(10, 200, seed=1) != datasets.load_sample("paper200")
