@@ -78,8 +78,9 @@ def path_or_sample(typed: str) -> Path:
     if not typed.startswith("sample:"):
         return Path(typed)
     name, _, file = typed.removeprefix("sample:").partition("/")
-    if name not in SAMPLES:
-        raise argparse.ArgumentTypeError(f"the samples are: {', '.join(SAMPLES)}")
+    names = [*SAMPLES, "orders"]  # the last is an export, not a problem
+    if name not in names:
+        raise argparse.ArgumentTypeError(f"the samples are: {', '.join(names)}")
     return sample_path(name) / file
 
 
