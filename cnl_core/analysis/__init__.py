@@ -6,7 +6,7 @@ Money and units are per period where the number of shoppers is known, and otherw
 from cnl_core.analysis.binding_rules import rule_costs
 from cnl_core.analysis.changes import compare, decisions, waterfall
 from cnl_core.analysis.confidence import close_calls
-from cnl_core.analysis.conflicts import Relaxation, relax
+from cnl_core.analysis.conflicts import Relaxation, relax, relax_each
 from cnl_core.analysis.curves import trade_off, value_curve
 from cnl_core.analysis.delisting import delist_order
 from cnl_core.analysis.explanations import reasons
@@ -36,6 +36,7 @@ __all__ = [
     "lock",
     "reasons",
     "relax",
+    "relax_each",
     "retention",
     "rule_costs",
     "stress_test",

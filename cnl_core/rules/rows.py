@@ -18,6 +18,7 @@ from cnl_core.io import values
 from cnl_core.notices import Findings, listed, quoted, refusal
 from cnl_core.rules.kinds import KINDS, Rule, RuleFault, RuleKind, read_rules
 from cnl_core.rules.selection import Selector
+from cnl_core.tables import numbers_or
 
 _MOST_PAIRS = 2_000
 
@@ -148,6 +149,16 @@ class _Writer:
             return own[offers]
         return self.selector.amounts(rule.sum_of, self.offers.product[offers])
 
+    def _starting_price(self, offers: Ints) -> Floats:
+        """Today's, after any `price_change`: that is the user's doing, and no rule counts it."""
+        table, price = self.selector.table, self.offers.price[offers]
+        start = ((1 + numbers_or(table, "price_change", 0)) * table["price"].to_numpy(float))[
+            self.offers.product[offers]
+        ]
+        # An offer that cannot be chosen is there to describe today.
+        unmoved = np.isclose(price, start, rtol=1e-9, atol=1e-10) | ~self.offers.choosable[offers]
+        return np.where(unmoved, price, start)
+
     def _today(self, rule: Rule) -> Mask:
         if self.offers.current is None:
             raise RuleFault(
@@ -169,12 +180,10 @@ class _Writer:
     def price_index(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
         """What today's units of the carried products would cost, over what they do cost."""
         offers = self._of(chosen)
-        product = self.offers.product[offers]
-        units, today = (
-            self.units_today()[product],
-            self.selector.table["price"].to_numpy(float)[product],
+        units = self.units_today()[self.offers.product[offers]]
+        yield from _ratio(
+            rule, offers, units * self.offers.price[offers], units * self._starting_price(offers)
         )
-        yield from _ratio(rule, offers, units * self.offers.price[offers], units * today)
 
     def must_stock(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
         yield _count(self._of(chosen), low=len(chosen))
@@ -214,7 +223,9 @@ class _Writer:
     def price_changes(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
         current = self.offers.current
         offers = self._of(chosen if current is None else chosen[current[chosen]])
-        yield _count(offers[~self.offers.is_listed[offers]], rule.min, rule.max)
+        yield _count(
+            offers[self.offers.price[offers] != self._starting_price(offers)], rule.min, rule.max
+        )
 
     def price_no_higher(self, rule: Rule, chosen: Ints, other: Ints) -> Iterator[Row]:
         price = self.offers.price
