@@ -68,7 +68,8 @@ def test_a_rules_cost_lies_between_its_limits_when_time_runs_out():
     assert (exact["gain"] <= hurried["most"]).all()
 
 
-def test_the_safest_plan_meets_the_rules_even_if_the_tested_one_does_not(capped):
-    unlimited = cnl.solve(capped.replace(rules=None), 1).offered
-    assert len(unlimited) > 3
-    assert analysis.stress_test(cnl.evaluate(capped, unlimited)).safest.feasible
+def test_the_safest_plan_meets_the_rules_even_if_the_tested_one_does_not(sheet):
+    problem = cnl.Problem(sheet, rules=[{"sum_of": "count", "max": 1}])
+    test = analysis.stress_test(cnl.evaluate(problem, ["D", "E", "G"]))
+    assert test.worst_regret == 0
+    assert test.safest.feasible
