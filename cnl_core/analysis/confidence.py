@@ -27,7 +27,7 @@ from cnl_core.tables import numbers_or
 SAFE, CLOSE = "safe", "close call"
 _CASES = 12
 _DRIFT = 0.15  # in log units: how far a product's sales wander from one period to the next
-_CASE_GUARANTEE = 0.99  # each case starts from the plan, and improves on it before any proof
+_CASE_GUARANTEE = 0.9  # each case starts from the plan, and improves on it before any proof
 _RANGE_IN_DEVIATIONS = 2 * 1.2816  # of the middle eight tenths of a normal distribution
 
 

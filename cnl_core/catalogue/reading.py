@@ -16,7 +16,7 @@ from cnl_core.catalogue.offers import Offers, read_offers
 from cnl_core.catalogue.segments import Segments, read_segments
 from cnl_core.catalogue.walls import Walls, read_walls
 from cnl_core.notices import Findings, listed, refusal
-from cnl_core.tables import Names, Settings, has_values, numbers_or, reject_repeats
+from cnl_core.tables import FIRST_FORMAT, Names, Settings, has_values, numbers_or, reject_repeats
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,12 @@ def read_catalogue(
     )
     segments = read_segments(tables.get("segments"), findings)
     offers = read_offers(
-        products, tables.get("weights"), names, segments, _current(products, findings), findings
+        products,
+        tables.get("weights"),
+        names,
+        segments,
+        _current(products, settings, findings),
+        findings,
     )
     unweighted = np.unique(offers.product[np.isnan(offers.weight).all(axis=0)])
     calibrated = from_units and len(unweighted) > 0
@@ -81,11 +86,20 @@ def read_catalogue(
     )
 
 
-def _current(products: pd.DataFrame, findings: Findings) -> Mask | None:
+def _current(products: pd.DataFrame, settings: Settings, findings: Findings) -> Mask | None:
     if "current" in products and (products["current"].any() or not has_values(products, "units")):
         return products["current"].to_numpy(bool) if products["current"].any() else None
     if not has_values(products, "units"):
         return None
+    if settings.format_version > FIRST_FORMAT:
+        # Dead stock is no new product, to be given an average one's sales.
+        units, is_like = numbers_or(products, "units", np.nan), products.get("like", "") != ""
+        if np.isnan(units).any():
+            findings.notice(
+                "today_is_what_sold",
+                "Today's range is every product with a figure for units. A blank marks a new one.",
+            )
+        return np.asarray((units > 0) | ((units == 0) & ~np.asarray(is_like)))
     findings.notice(
         "today_is_what_sold", "With no product marked current, today's range is whatever sold."
     )

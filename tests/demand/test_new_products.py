@@ -52,3 +52,11 @@ def test_a_price_beyond_any_seen_does_not_win_by_itself():
 def test_one_product_is_enough_to_estimate_from():
     table = analysis.estimates(started(category(2, new=1)))
     assert 0 < table["low"][0] < table["units"][0] < table["high"][0] < np.inf
+
+
+def test_dead_stock_is_not_a_new_product():
+    sheet = category(30, new=1)
+    sheet.loc[:2, "units"] = 0
+    problem = started(sheet.assign(like=["P5"] + [""] * 29))
+    assert analysis.estimates(problem)["product"].tolist() == ["P0", "P29"]
+    assert set(analysis.delist_order(problem)["product"][:2]) == {"P1", "P2"}
