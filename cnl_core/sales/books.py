@@ -90,6 +90,7 @@ def open_books(
     _require_sales(ledger)
     sift(ledger)
     tell_cost(export)
+    _tell_repeats(ledger)
     product = ledger.identity.product
     details = product_details(export, ledger.identity, product)
     joined = join(details, second) if second else None
@@ -172,6 +173,17 @@ def _is_one_each(ledger: Ledger) -> bool:
     """Whether the rows are single sales, and not a price list or a report of takings."""
     of_sales = ledger.export.every(Role.ORDER, Role.CUSTOMER, Role.DATE, Role.TIME)
     return ledger.shape is Shape.ORDER_LINES and bool(of_sales)
+
+
+def _tell_repeats(ledger: Ledger) -> None:
+    """With no order, date or store to tell them apart, repeated rows may be a mistake."""
+    is_list = ledger.shape is Shape.PRODUCTS
+    if not is_list and (ledger.shape is not Shape.ORDER_LINES or _is_one_each(ledger)):
+        return
+    rows = np.bincount(ledger.identity.product + 1)[1:]
+    if repeated := [ledger.identity.codes[k] for k in np.flatnonzero(rows > 1)]:
+        message = f"These products have several rows, which were added up: {listed(repeated)}."
+        ledger.export.findings.notice("rows_added_up", message)
 
 
 def _currency(export: Export) -> str:

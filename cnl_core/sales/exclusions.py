@@ -114,6 +114,8 @@ def _charges(ledger: Ledger) -> Mask:
     names = identity.parents or identity.names or identity.codes
     labels = [name or code for name, code in zip(names, identity.codes, strict=True)]
     charges = np.array([*map(is_charge, labels), False], bool)
+    if identity.names:
+        charges[:-1] |= [code.isalpha() and is_charge(code) for code in identity.codes]
     found = charges[lines["product"]]
     # A shop that mostly sells vouchers or deliveries has them as its products.
     return found & (charges.sum() <= max(0.5 * len(labels), 1) or found.mean() < 0.5)

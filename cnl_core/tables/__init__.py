@@ -2,7 +2,7 @@
 
 from cnl_core.io import Source, is_table_file, read_file
 from cnl_core.tables.cleaning import clean
-from cnl_core.tables.layout import ROW_INDEX, LeftOut, reject_unsaved, report_table
+from cnl_core.tables.layout import ROW_INDEX, LeftOut, Why, reject_unsaved, report_table
 from cnl_core.tables.meanings import currency_in, meaning, plain_words
 from cnl_core.tables.names import Names, has_values, numbers_or, reject_repeats
 from cnl_core.tables.reading import read_tables, renamed
@@ -42,6 +42,7 @@ __all__ = [
     "Source",
     "TABLES",
     "UNITS",
+    "Why",
     "clean",
     "currency_in",
     "has_values",

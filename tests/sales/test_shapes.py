@@ -347,3 +347,17 @@ def test_a_formula_with_no_saved_value_under_any_heading():
     book.save(file)
     with pytest.raises(cnl.InputError, match="row 3, column Bottles sold: this formula"):
         cnl.read_sales(file.getvalue())
+
+
+def test_a_stray_row_is_fatal_only_in_a_short_file():
+    rows = ["Order,SKU,Price,Qty", "0,K1,2,50,1", *(f"{k},K{k % 3},2,1" for k in range(200))]
+    sales = read("\n".join(rows))
+    assert sales.products["units"].sum() == 200
+    assert reading_of(sales).left_out["rows"].tolist() == [1]
+    assert refused("\n".join(rows[:9])).code == "extra_cells"
+
+
+def test_repeated_products_are_added_up_and_told():
+    sales = read("SKU,Price,Units\nTIP-1,2,5\nTIP-2,3,6\nTIP-1,2,4\nCUE-1,9,1\nCUE-2,9,1")
+    assert column(sales) == {"TIP-1": 9, "TIP-2": 6, "CUE-1": 1, "CUE-2": 1}
+    assert "rows_added_up" in codes(sales)

@@ -14,7 +14,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from cnl_core import limits
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.io import parse_times, values
 from cnl_core.tables import meaning
@@ -22,6 +21,7 @@ from cnl_core.tables import meaning
 Times = NDArray[np.datetime64]
 _SAMPLED = 300
 _MOSTLY = 0.8
+_LEAST, _MOST = 1e-9, 1e15  # so that sums of products and quotients stay within the limits
 _BLANKS = pa.array(sorted(values.NO_VALUE - {"na", "none"} | {"\\n", "(blank)", "(not set)"}))
 _PLAIN_NUMBER = r"^-?\d{1,15}(\.(\d{1,2}|\d{4,20}))?$"  # three decimals could be thousands
 _CURRENCY = re.compile(r"[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿₫]|\b(?:[A-Z]{3}|kr|zł|Kč)\b")
@@ -162,7 +162,8 @@ class Cells:
         point, comma, places = self._read
         first, second = (point, comma) if (self.own_mark or self.mark) == "." else (comma, point)
         numbers = np.where(np.isnan(first), second, first)
-        return np.where(np.abs(numbers) < limits.MAGNITUDE**0.5, numbers, np.nan)[places]
+        size = np.abs(numbers)
+        return np.select([size < _LEAST, size < _MOST], [0.0, numbers], np.nan)[places]
 
     def times(self, day_first: bool | None) -> Times:
         if isinstance(self.series.dtype, pd.DatetimeTZDtype):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from cnl_core.io import Grid, values
 from cnl_core.notices import Findings, listed, quoted, refusal
 from cnl_core.sales.columns.cells import Cells
 from cnl_core.sales.columns.roles import ROLES, SHARED_ROLES, Heading, Role
-from cnl_core.tables import ROW_INDEX, Sheet, Source, read_sheet, report_table
+from cnl_core.tables import ROW_INDEX, LeftOut, Sheet, Source, Why, read_sheet, report_table
 
 _SAMPLES = 3
+_STRAY = 0.01  # of the rows
 _ROLE_NAMES = {"sales": Role.VALUE, "revenue": Role.VALUE, "available": Role.AVAILABILITY}
 
 
@@ -113,11 +115,28 @@ def sheet_of(
         report = report_table(table, _as_grid(table, source), findings, known=False)
         found = Sheet(report.table, "", (), report.left_out, report.totals)
     else:
-        found = read_sheet(source, findings, sheet=sheet, encoding=encoding)
+        own = Findings()
+        found = _without_stray_rows(read_sheet(source, own, sheet=sheet, encoding=encoding), own)
+        findings.notices += own.notices
+        for fault in own.faults:
+            findings.fault(fault.code, fault.table, fault.row, fault.column, fault.message)
     if found.table.empty:
         findings.fault("no_rows", table, None, None, "there are no rows. Add some under a header.")
         findings.check()
     return found
+
+
+def _without_stray_rows(found: Sheet, findings: Findings) -> Sheet:
+    """In a long file, a few rows whose cells are out of line are left out, and are no fault."""
+    rows = tuple(f.row for f in findings.faults if f.code == "extra_cells" and f.row is not None)
+    if not rows or len(rows) > min(_STRAY * len(found.table), 1000):
+        return found
+    findings.faults = [fault for fault in findings.faults if fault.code != "extra_cells"]
+    findings.notice(
+        "rows_left_out", f"Left out, for having more cells than the header: rows {listed(rows)}."
+    )
+    table = found.table.drop(index=list(rows), errors="ignore")
+    return replace(found, table=table, left_out=(*found.left_out, LeftOut(Why.OUT_OF_LINE, rows)))
 
 
 def _as_grid(table: str, frame: pd.DataFrame) -> Grid:

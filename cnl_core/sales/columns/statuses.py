@@ -56,6 +56,7 @@ _OTHER_WORDS = (
     "packaging gift digital online sales order cost costs bottle bag port gbp usd eur cruk "
     "extra this is a st nd payment processing insurance"
 )
+_ALSO_PRODUCTS = {"tip", "tips", "porto", "manual", "samples", "vat", "tax", "fee", "charge"}
 _CHARGES = frozenset(_CHARGE_WORDS.split())
 _IN_CHARGES = _CHARGES | frozenset(_OTHER_WORDS.split())
 
@@ -108,4 +109,6 @@ def is_charge(name: str) -> bool:
     text = " ".join(re.findall(r"[^\W\d_]+", " ".join(plain_words(name))))
     text = _CHARGE_PHRASES.sub("fee", text)
     words = set(text.split())
+    if len(words) == 1 and text in _ALSO_PRODUCTS and re.search(r"\d", name):
+        return False  # TIP-101 is a code, and Porto 10 a wine
     return not words.isdisjoint(_CHARGES) and words <= _IN_CHARGES

@@ -29,6 +29,7 @@ class Why(Word):
     SUBTOTALS = "subtotals"
     GRAND_TOTAL = "grand total"
     GROUP_TITLES = "titles of groups"
+    OUT_OF_LINE = "more cells than the header"
 
 
 @dataclass(frozen=True)
