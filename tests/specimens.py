@@ -41,6 +41,7 @@ def results():
     problem, mixture = cnl.load(V1 / "sales"), cnl.load(V1 / "weights")
     plain = cnl.Problem(SHEET, rules=[{"sum_of": "count", "max": 2}])
     solution, plan, analysis = cnl.solve(problem, 1), cnl.solve(plain, 1), cnl.analysis
+    test = cnl.backtest(history(), SHEET)
     return {
         "Problem": problem,
         "Problem of segments": mixture,
@@ -58,6 +59,12 @@ def results():
         "Sales": cnl.read_sales(order_lines(), SHEET[["product", "cost", "brand"]]),
         "Fit": cnl.fit(history(), SHEET, starts=1),
         "Comparison": cnl.compare_models(history(), SHEET, starts=1),
+        "Backtest": test,
+        "Backtest.model": set(test.scores["model"]),
+        "Absences": test.best.absences(),
+        "Fit.predict": test.best.predict(history()),
+        "LearnedDemand": cnl.learn_demand(cnl.read_sales(SHEET)),
+        "PlanCheck": cnl.check_plan(plan, history()),
         "ChainPlan": cnl.plan_chain(plain, STORE_SALES),
         "InputError": _raised(cnl.InputError, cnl.Problem, SHEET.assign(price="x")),
         "InfeasibleError": _raised(cnl.InfeasibleError, cnl.solve, plain.replace(rules=CONFLICT)),

@@ -1,7 +1,13 @@
 """What can be carried and who shops: offers, nests and segments."""
 
 from cnl_core.catalogue.attributes import NOT_ATTRIBUTES, find_column, groups, sensible_attributes
-from cnl_core.catalogue.columns import RECORD_UNITS, beyond_prices_seen, on_record
+from cnl_core.catalogue.columns import (
+    HIGHEST_PRICE,
+    LOWEST_PRICE,
+    RECORD_UNITS,
+    beyond_prices_seen,
+    on_record,
+)
 from cnl_core.catalogue.memberships import ANY_PRODUCT
 from cnl_core.catalogue.nesting import NO_NEST, Nesting, build_nesting
 from cnl_core.catalogue.offers import Offers, read_offers
@@ -13,6 +19,8 @@ __all__ = [
     "ALL_SHOPPERS",
     "ANY_PRODUCT",
     "Catalogue",
+    "HIGHEST_PRICE",
+    "LOWEST_PRICE",
     "NOT_ATTRIBUTES",
     "NO_NEST",
     "Nesting",

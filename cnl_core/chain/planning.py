@@ -13,6 +13,7 @@ from cnl_core.analysis import reasons
 from cnl_core.arrays import Floats, Ints
 from cnl_core.chain.stores import Stores, read_stores, store_problem
 from cnl_core.errors import InfeasibleError, InputError
+from cnl_core.estimation import Fit
 from cnl_core.io import Source
 from cnl_core.notices import Notice, quoted
 from cnl_core.problem import (
@@ -66,7 +67,7 @@ class ChainPlan:
 
 def plan_chain(
     problem: Problem,
-    sales: Source | pd.DataFrame,
+    sales: Source | pd.DataFrame | Fit,
     stores: Source | pd.DataFrame | None = None,
     *,
     clusters: int | None = None,
@@ -81,7 +82,8 @@ def plan_chain(
 
     Args:
         problem: The chain's products, nests and rules.
-        sales: A table of `store`, `product` and `units`.
+        sales: A table of `store`, `product` and `units`, or a `Fit` from `backtest`, whose stores'
+            fitted demand is then used.
         stores: A table with a row for each `store`, and a column for each rule whose maximum
             differs by store.
         clusters: How many groups of stores of like demand to form. Those of a group share a range
@@ -92,7 +94,7 @@ def plan_chain(
         callback: Called with the share of the stores done.
     """
     require_problem(problem)
-    chain = read_stores(problem, sales, stores)
+    chain = read_stores(problem, sales.store_sales() if isinstance(sales, Fit) else sales, stores)
     planner = _Planner(problem, chain, guarantee, time_limit)
     common = planner.one_range(needed=isinstance(core, int) and core != 0)
     products = _core(common, core)

@@ -40,8 +40,8 @@ def with_price_levels(
 ) -> Offers:
     """Add the ladder's levels and apply `price_change`.
 
-    A weight moves as exp(-β (p / p0 - 1)), with β set so that the model's own-price elasticity at
-    today's range and prices is the one given.
+    A weight moves as exp(-β (p / p0 - 1)), or as (p / p0)^-β on the log curve. β is set so that
+    the model's own-price elasticity at today's range and prices is the one given.
     """
     change = numbers_or(products, "price_change", 0)
     if len(settings.price_ladder) < 2 and not change.any():
@@ -79,6 +79,8 @@ def with_price_levels(
         )
         - 1
     )
+    if settings.price_curve == "log":
+        rise = np.log1p(rise)
     effect = np.clip(-segments.price_sensitivity[:, None] * beta[product] * rise, -50, 50)
     weight = offers.weight[:, source] * np.exp(effect)
     return Offers(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,7 +10,10 @@ import pandas as pd
 
 from cnl_core.arrays import Floats, Ints
 from cnl_core.errors import InputError
+from cnl_core.estimation.as_asked import learn, log_likelihood, recipe_for
 from cnl_core.estimation.estimator import Estimator
+from cnl_core.estimation.groundwork import Groundwork
+from cnl_core.estimation.likeliest import Likeliest
 from cnl_core.estimation.likelihood import Likelihood
 from cnl_core.estimation.options import MODELS, FitOptions
 from cnl_core.estimation.panel import Panel
@@ -23,6 +26,9 @@ from cnl_core.tables import Source
 
 _SCORES = ["model", "parameters", "log_likelihood", "held_out_log_likelihood", "held_out_error"]
 _SHARES_OF_WORK = ((0, 0.1), (0.1, 0.4), (0.4, 1))  # of each model in turn
+_Trial = tuple[
+    int, float, float, Floats
+]  # parameters, both log-likelihoods, and the units expected
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +61,13 @@ def compare_models(
     fit_allocations: bool = False,
     absent: str = "unavailable",
     starts: int = 3,
+    price_curve: str = "linear",
+    product_responses: bool = False,
+    store_tastes: bool = False,
+    seasons: bool = False,
+    fit_importances: bool = False,
+    find_stock_outs: bool = False,
+    robust: bool = False,
     callback: StageCallback = None,
 ) -> Comparison:
     """Fit the three models without the latest periods, and score them on those.
@@ -69,28 +82,62 @@ def compare_models(
         fit_allocations: As in `fit`.
         absent: As in `fit`.
         starts: As in `fit`.
+        price_curve: As in `fit`.
+        product_responses: As in `fit`.
+        store_tastes: As in `fit`.
+        seasons: As in `fit`.
+        fit_importances: As in `fit`.
+        find_stock_outs: As in `fit`.
+        robust: As in `fit`.
         callback: As in `fit`.
     """
-    options = FitOptions(attributes, features, signs, fit_allocations, absent, starts)
+    options = FitOptions(
+        *(attributes, features, signs, fit_allocations, absent, starts, price_curve),
+        *(product_responses, store_tastes, seasons, fit_importances, find_stock_outs, robust),
+    )
     control = Control.telling_stages(callback)
     study = Study.of(history, products, options)
-    training, held = map(study.panel.take, _split(study.panel, holdout, study.findings))
+    earlier, later = _split(study.panel, holdout, study.findings)
+    later = later[np.argsort(study.panel.markets.index[later])]  # as the file has them
+    held = study.panel.take(later)
     product, market = np.nonzero(held.available)
     predictions = held.markets.iloc[market].reset_index(drop=True)
     predictions["product"] = np.array(study.products, object)[product]
     predictions["actual"] = held.units[product, market]
-    scores = []
-    for model, span in zip(MODELS, _SHARES_OF_WORK, strict=True):
-        estimator, _ = replace(study, panel=training).estimator(model)
-        part = control.part(*span, f"Fitting the {model.replace('_', '-')} model")
-        value, vector, _ = estimator.best_of(starts, part)
-        expected, held_value = _predict(estimator, vector, held)
+    scores, trials = (
+        [],
+        (_shrunk if study.is_shrunk else _likeliest)(study, earlier, later, control),
+    )
+    for model, (*figures, expected) in zip(MODELS, trials, strict=True):
         predictions[model] = expected[product, market]
-        error = np.abs(expected - held.units).sum() / held.units.sum()
-        scores.append((model, int(estimator.free.sum()), value, held_value, error))
+        scores.append((model, *figures, np.abs(expected - held.units).sum() / held.units.sum()))
     table = pd.DataFrame(scores, columns=_SCORES)
     best = MODELS[int(table["held_out_log_likelihood"].round(4).argmax())]
     return Comparison(table, predictions, best, tuple(study.findings.notices))
+
+
+def _stages(control: Control) -> Iterator[tuple[str, Control]]:
+    for model, span in zip(MODELS, _SHARES_OF_WORK, strict=True):
+        yield model, control.part(*span, f"Fitting the {model.replace('_', '-')} model")
+
+
+def _likeliest(study: Study, earlier: Ints, later: Ints, control: Control) -> Iterator[_Trial]:
+    training = replace(study, panel=study.panel.take(earlier))
+    for model, part in _stages(control):
+        found = Likeliest.of(training, model, part)
+        expected, held_value = _predict(found.estimator, found.vector, study.panel.take(later))
+        yield int(found.estimator.free.sum()), found.value, held_value, expected
+
+
+def _shrunk(study: Study, earlier: Ints, later: Ints, control: Control) -> Iterator[_Trial]:
+    ground = Groundwork.of(study, study.options.find_stock_outs, control)
+    training, held = ground.frame.take(earlier), ground.frame.take(later)
+    recipe = recipe_for(ground, training, control.part(0, 0.3, "Tuning"))
+    for name, part in _stages(control.part(0.3, 1)):
+        model = learn(ground, training, recipe, name, part).model
+        low, high = model.trained.objective.bounds()
+        values = log_likelihood(model, training), log_likelihood(model, held)
+        yield int((low < high).sum()), *values, model.forecast(held)
 
 
 def _predict(estimator: Estimator, vector: Floats, panel: Panel) -> tuple[Floats, float]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from cnl_core.arrays import Floats, Mask, Runs, log_sum
+from cnl_core.arrays import Floats, Ints, Mask, Runs, log_sum
 from cnl_core.estimation.convex_start import MOST_ROWS, convex_start
 from cnl_core.estimation.likelihood import Likelihood, Structure, Tastes
 from cnl_core.estimation.panel import Panel
@@ -28,7 +28,9 @@ class Estimator:
         allocation: Floats,
         free_allocations: bool,
         signs: Floats,
+        ranks: tuple[Ints, Ints],
     ) -> None:
+        """`ranks` order the products and the nests by name, so that no row's place matters."""
         self.panel, self.structure, self.signs = panel, structure, signs
         self.means = panel.feature_means()
         self.parts = [
@@ -39,7 +41,11 @@ class Estimator:
         self.own = self.products + len(signs)  # parameters of one segment
         self.shared = self.own * len(self.parts)  # where the shared ones begin
         self.odds = self.shared + len(structure.nests.lengths)
-        self._by_product = np.argsort(structure.product, kind="stable")
+        self._by_product = np.lexsort((ranks[1][structure.nest], structure.product))
+        self._nest_rank = ranks[1]
+        self._member_rank = np.argsort(
+            np.lexsort((ranks[0][structure.product], ranks[1][structure.nest]))
+        )
         self._products = Runs.of(structure.product, self.products)
 
         blocks = [self._own_block(part) for part in self.parts]
@@ -189,8 +195,9 @@ class Estimator:
         for number in range(starts):
             start = results[0][1].copy()
             if number:
-                start[self.shared : self.odds] = rng.uniform(0.3, 0.9, self.odds - self.shared)
-                start[self.odds :] += rng.normal(0, 0.5, len(start) - self.odds)
+                drawn = rng.uniform(0.3, 0.9, self.odds - self.shared)
+                start[self.shared : self.odds] = drawn[self._nest_rank]
+                start[self.odds :] += rng.normal(0, 0.5, len(start) - self.odds)[self._member_rank]
             else:
                 start[self.shared : self.odds] = 0.8
             results.append(

@@ -97,7 +97,19 @@ def build_panel(
         feature_names=chosen,
         segment_names=segment_names,
     )
-    return panel.take(np.flatnonzero(available.any(axis=0)))
+    order = _in_order(markets, panel.period)
+    return panel.take(order[available[:, order].any(axis=0)])
+
+
+def _in_order(markets: pd.DataFrame, period: Ints | None) -> Ints:
+    """By their keys, so that the order of the rows makes no difference. 9 comes before 10."""
+    keys: list[Ints] = []
+    for name in markets:
+        if name == "period" and period is not None:
+            keys.append(period)
+        else:
+            keys += [markets[name].str.len().to_numpy(), markets[name].factorize(sort=True)[0]]
+    return np.lexsort(keys[::-1])
 
 
 def _markets(table: pd.DataFrame, names: Names, findings: Findings) -> tuple[pd.DataFrame, _Places]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -16,14 +17,22 @@ _DEMAND_COLUMNS = ["weight", "units", "estimate", "elasticity", "price_change"]
 _RECENT_PERIODS = 4  # what was on sale in these is today's range, at their median price
 
 
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    problem: Problem  # the products, nests and rules, with a placeholder for demand
+    states_range: bool  # whether it was the user who said what today's range is
+    elasticities: dict[str, pd.Series]  # the column, if the user gave one
+
+
 def sheet_for(
     history: History, products: Any, attributes: Sequence[str] | None, findings: Findings
-) -> Problem:
-    """The products, nests and rules, with a placeholder for demand."""
+) -> Sheet:
     tables, seen = _given_tables(products, findings), _seen_in(history)
     sheet = clean("products", tables["products"], findings) if tables else seen
     if not {"product", "price"} <= set(sheet.columns):
         findings.check()
+    states_range = bool(tables) and "current" in sheet and bool(sheet["current"].any())
+    elasticities = {name: sheet[name] for name in ["elasticity"] if name in sheet}
     sheet = _with_current(sheet, seen)
     tables |= {
         "products": sheet.drop(columns=_DEMAND_COLUMNS, errors="ignore").assign(weight=1.0),
@@ -45,7 +54,7 @@ def sheet_for(
         for notice in own.notices
         if notice.code in ("nests_from_columns", "no_nest", "one_nest")
     ]
-    return problem
+    return Sheet(problem, states_range, elasticities)
 
 
 def _given_tables(products: Any, findings: Findings) -> dict[str, Any]:

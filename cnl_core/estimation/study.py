@@ -13,7 +13,7 @@ from cnl_core.estimation.estimator import Estimator
 from cnl_core.estimation.likelihood import Structure
 from cnl_core.estimation.options import FitOptions
 from cnl_core.estimation.panel import Panel, build_panel
-from cnl_core.estimation.sheet import sheet_for
+from cnl_core.estimation.sheet import Sheet, sheet_for
 from cnl_core.notices import Findings, listed, refusal
 from cnl_core.problem import Problem, assembly_of
 from cnl_core.sales import History, load_history
@@ -25,7 +25,7 @@ _MOST_PARAMETERS = 6_000
 class Study:
     """To fit on some markets only, replace `panel` by a part of it."""
 
-    sheet: Problem
+    given: Sheet
     panel: Panel
     options: FitOptions
     findings: Findings
@@ -36,7 +36,7 @@ class Study:
         findings = Findings()
         findings.notices += history.notices
         sheet = sheet_for(history, products, options.attributes, findings)
-        names = assembly_of(sheet).names
+        names = assembly_of(sheet.problem).names
         panel = build_panel(history, names, options.features, options.absent, findings)
         if not panel.units.any():
             raise refusal(
@@ -45,17 +45,32 @@ class Study:
         return cls(sheet, panel, options, findings)
 
     @property
+    def sheet(self) -> Problem:
+        return self.given.problem
+
+    @property
+    def is_shrunk(self) -> bool:
+        """Only the shrunk model knows of walls."""
+        return self.options.shrinks or len(assembly_of(self.sheet).catalogue.walls) > 1
+
+    @property
     def products(self) -> list[str]:
         return assembly_of(self.sheet).names.names
 
-    def estimator(self, model: str) -> tuple[Estimator, list[str]]:
+    def estimator(self, model: str, main: str = "") -> tuple[Estimator, list[str]]:
         """The model's estimator, and the names of the nests that it uses."""
-        product, nest, allocation = self._memberships(model)
+        product, nest, allocation = self._memberships(model, main)
         used, nest = np.unique(nest, return_inverse=True)
         order = np.argsort(nest, kind="stable")
         structure = Structure(product[order], nest[order], len(self.panel.units))
+        nests = [assembly_of(self.sheet).nesting.names.names[k] for k in used]
         estimator = Estimator(
-            self.panel, structure, allocation[order], self.options.fit_allocations, self._signs()
+            self.panel,
+            structure,
+            allocation[order],
+            self.options.fit_allocations,
+            self.signs(),
+            (_ranks(self.products), _ranks(nests)),
         )
         if model == "multinomial":
             estimator.hold_dissimilarities_at_one()
@@ -65,20 +80,31 @@ class Study:
                 f"{_MOST_PARAMETERS:,}. Use fewer products or segments."
             )
             raise refusal("too_large", "history", message)
-        nests = assembly_of(self.sheet).nesting.names.names
-        return estimator, [nests[k] for k in used]
+        return estimator, nests
 
-    def _memberships(self, model: str) -> tuple[Ints, Ints, Floats]:
-        """Product, nest and allocation. The simpler models keep each product's main nest only."""
+    def main_attributes(self) -> list[str]:
+        """One attribute for each way of giving every product a main nest."""
+        attributes = sorted(assembly_of(self.sheet).nesting.attributes, reverse=True) or [""]
+        ways = {self._memberships("nested", name)[1].tobytes(): name for name in attributes}
+        return sorted(ways.values())
+
+    def _memberships(self, model: str, main: str) -> tuple[Ints, Ints, Floats]:
+        """Product, nest and allocation. The simpler models keep each product's largest nest only.
+
+        Among equals it is that of the `main` attribute, or else the first by name.
+        """
         assembly = assembly_of(self.sheet)
         nesting = assembly.nesting
         if model == "cross_nested":
             return nesting.product, nesting.nest, nesting.allocation
-        ranked = np.lexsort((-nesting.allocation.round(9), nesting.product))
-        main = ranked[assembly.logits[0].products.starts]
-        return nesting.product[main], nesting.nest[main], np.ones(len(main))
+        names = nesting.names.names
+        other = np.array([not name.startswith(f"{main}: ") for name in names])
+        ties = _ranks(names)[nesting.nest], other[nesting.nest]
+        ranked = np.lexsort((*ties, -nesting.allocation.round(9), nesting.product))
+        kept = ranked[assembly.logits[0].products.starts]
+        return nesting.product[kept], nesting.nest[kept], np.ones(len(kept))
 
-    def _signs(self) -> Floats:
+    def signs(self) -> Floats:
         """For each feature, the sign that its coefficient must have, or 0 for either."""
         features, signs = self.panel.feature_names, {"price": -1, **(self.options.signs or {})}
         for name, sign in signs.items():
@@ -88,3 +114,7 @@ class Study:
                     "price's is -1."
                 )
         return np.array([signs.get(name, 0) for name in features], float)
+
+
+def _ranks(names: list[str]) -> Ints:
+    return np.argsort(np.argsort(np.array(names, object), kind="stable"))

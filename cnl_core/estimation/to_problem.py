@@ -12,9 +12,11 @@ from cnl_core.arrays import Floats, Mask
 from cnl_core.catalogue import Nesting, Segments
 from cnl_core.demand import Logit, borrow_utilities, utility_to_elasticity
 from cnl_core.errors import InputError
-from cnl_core.estimation.estimator import Estimator
+from cnl_core.estimation.groundwork import FITTED_SETTINGS
+from cnl_core.estimation.likeliest import Likeliest
 from cnl_core.estimation.likelihood import Structure, Tastes
 from cnl_core.estimation.panel import Panel
+from cnl_core.estimation.record import check_price_unit, on_record
 from cnl_core.notices import Findings
 from cnl_core.problem import Problem, assembly_of
 from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE, Names
@@ -25,13 +27,19 @@ _STEEPEST_ELASTICITY = 50
 
 @np.errstate(divide="ignore")
 def fitted_problem(
-    sheet: Problem,
-    estimator: Estimator,
-    vector: Floats,
-    nests: list[str],
-    no_purchase_share: float | None,
+    fitted: Likeliest, said: dict[str, Any], no_purchase_share: float | None
 ) -> Problem:
-    """The sheet, with the fitted nests, weights and elasticities in place of its own demand."""
+    """The sheet, with the fitted nests, weights and elasticities in place of its own demand.
+
+    `said` holds the settings that say what was measured, and what is in doubt.
+    """
+    sheet, estimator, vector, nests = (
+        fitted.study.sheet,
+        fitted.estimator,
+        fitted.vector,
+        fitted.nests,
+    )
+    check_price_unit(sheet, estimator.panel)
     panel, tastes = estimator.panel, estimator.tastes(vector)
     leaving = _assumed_leaving(sheet, panel, no_purchase_share)
     products = assembly_of(sheet).tables["products"]
@@ -47,7 +55,7 @@ def fitted_problem(
     steepness = -np.array([own.coefficients[0] for own in tastes])
     segments = _segments(panel, shoppers, steepness)
 
-    table = products.drop(columns="weight").assign(current=current)
+    table = products.drop(columns="weight").assign(current=current, **on_record(panel))
     if steepness.max() > 0:
         slope = utility_to_elasticity([logit] * len(tastes), segments, weight, current)
         elasticity = steepness.max() * products["price"].to_numpy(float) * slope
@@ -58,7 +66,7 @@ def fitted_problem(
     return sheet.replace(
         **_weight_tables(table, names, segments, weight),
         **_nest_tables(names, logit.nesting),
-        settings=_settings(sheet, panel, shoppers.sum(), leaving),
+        settings=_settings(sheet, panel, shoppers.sum(), leaving) | said,
     )
 
 
@@ -168,6 +176,7 @@ def _settings(
         "no_purchase_share": None,
         "dissimilarity": None,
         **dict.fromkeys(["allocate_by", "any_product_share", "retention"]),
+        **dict.fromkeys(FITTED_SETTINGS),
         "period": "average period" if panel.period is not None else "whole history",
         "shoppers": shoppers / periods,
         "note": note.strip(),

@@ -13,6 +13,7 @@ from cnl_core import limits
 from cnl_core.io import values
 from cnl_core.notices import Findings, quoted, refusal
 from cnl_core.tables.names import reject_repeats
+from cnl_core.words import Word
 
 # Format 2 gives the product columns `name` and `availability` a meaning. Unstated, it is 1.
 FIRST_FORMAT, LATEST_FORMAT = 1, 2
@@ -22,6 +23,15 @@ DEFAULT_NO_PURCHASE_SHARE = 0.3
 DEFAULT_ELASTICITY = -2.0
 DEFAULT_ANY_PRODUCT_SHARE = 0.15
 UNITS, SPEND = "units", "spend"  # what a shopper who switches keeps, unless it is a column
+PRICE_CURVES = ("linear", "log")
+
+
+class Measured(Word):
+    """What a history can tell about demand."""
+
+    PRICE = "price"
+    SWITCHING = "switching"
+    RETENTION = "retention"
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,11 @@ class Settings:
     any_product_share: float | None = None
     retention: float | None = None
     keep_to_prices_seen: bool = False
+    price_curve: str = "linear"
+    measured: tuple[str, ...] | None = None  # None unless demand was fitted to a history
+    elasticity_error: float | None = None
+    retention_error: float | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def recalibrates(self) -> bool:
@@ -110,6 +125,15 @@ def _columns(typed: str) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, re.split("[,;|]", typed))))
 
 
+def _measured(typed: str) -> tuple[str, ...]:
+    words = map(_one_of(*Measured, "nothing"), filter(None, re.split(r"[,;\s]", typed)))
+    return tuple(word for word in words if word != "nothing")
+
+
+def _sentences(typed: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, typed.split("|"))))
+
+
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "format_version": _number(1, 1e9),
     "convention": _one_of("linear", "power"),
@@ -130,6 +154,11 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "any_product_share": _number(0, 1),
     "keep_to_prices_seen": _yes_or_no,
     "retention": _number(0.01, 0.99),
+    "price_curve": _one_of(*PRICE_CURVES),
+    "measured": _measured,
+    "elasticity_error": _number(0, 1),
+    "retention_error": _number(0, 1),
+    "warnings": _sentences,
 }
 
 
@@ -166,4 +195,6 @@ def read_settings(table: pd.DataFrame | None, findings: Findings) -> Settings:
                 f"{LATEST_FORMAT}). Upgrade the planner."
             )
             raise refusal("later_release", "settings", message, "value", row)
+    for warning in given.get("warnings", ()):
+        findings.notice("fit_warning", warning)
     return Settings(**given)

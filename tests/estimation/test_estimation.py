@@ -56,15 +56,15 @@ def test_known_parameters_are_recovered(simulated, fitted, traffic):
 def test_the_gradient_is_the_likelihoods(simulated):
     history = simulated[0].query("market < 12").assign(segment=lambda table: table["market"] % 2)
     fit = cnl.fit(history, fit_allocations=True, starts=1)
-    estimator = fit._estimator
-    point = fit._vector + np.random.default_rng(0).normal(0, 0.02, len(fit._vector))
+    estimator = fit._demand.estimator
+    point = fit._demand.vector + np.random.default_rng(0).normal(0, 0.02, len(estimator.free))
     numeric = approx_fprime(point, lambda vector: estimator.evaluate(vector)[0], 1e-6)
     np.testing.assert_allclose(estimator.evaluate(point)[1], numeric, atol=0.1, rtol=1e-3)
 
 
 def test_the_convex_start_is_the_multinomial_fit_and_obeys_signs(simulated):
     fit = cnl.fit(simulated[0].query("market < 40"), model="multinomial")
-    estimator = fit._estimator
+    estimator = fit._demand.estimator
     arguments = (estimator.panel, estimator.means, estimator.guess[: estimator.products])
     expected = fit.parameters.query("kind == 'coefficient'")["estimate"]
     assert convex_start(*arguments, np.array([-1, 0]))[1] == pytest.approx(
