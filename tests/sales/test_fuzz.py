@@ -66,4 +66,6 @@ def test_any_table(table, second, role, as_file):
     for other in (sales.purchases, sales.store_sales):
         assert other is None or other["product"].isin(products["product"]).all()
     if sales.history:
-        assert len(cnl.load_history(sales.history.table).table) == len(sales.history.table)
+        # Numbered, since labels that happen to be half dates would be read anew as dates.
+        table = sales.history.table.assign(period=lambda table: table["period"].factorize()[0])
+        assert len(cnl.load_history(table).table) == len(table)
