@@ -10,12 +10,13 @@ from cnl_ui.components.inputs import bound, save_scenario, setting
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import EXPECTED, guarded, notices, say, show_error, show_messages
 from cnl_ui.components.range_size import other_sizes, suggest_size
+from cnl_ui.components.relaxation import offer_relaxation
 from cnl_ui.components.results import chart, headline, restocking_note
 from cnl_ui.components.rule_form import rule_form
 from cnl_ui.components.samples import grocery_button, orders_button, sample_picker, template_buttons
 from cnl_ui.components.similarity import similarity
 from cnl_ui.components.sliders import Sliders, reset_sliders
-from cnl_ui.components.solving import current_plan, offer_relaxation, proof, solver_controls
+from cnl_ui.components.solving import current_plan, proof, solver_controls
 from cnl_ui.components.tables import columns_for, table
 from cnl_ui.components.waiting import on_request, progress
 

@@ -8,6 +8,8 @@ from dataclasses import replace
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.io import values
+from cnl_core.notices import quoted
 from cnl_core.problem import product_labels, rules_of, with_rules
 from cnl_core.rules import KINDS, Rule
 from cnl_ui import text
@@ -48,9 +50,19 @@ def rule_form(workspace: Workspace) -> None:
             rule = replace(rule, for_each=each)
 
     def add() -> None:
-        workspace.change(with_rules(workspace.problem, [*rules_of(workspace.problem), rule]))
+        rules = rules_of(workspace.problem)
+        if name and values.key(name) in {values.key(other.rule) for other in rules}:
+            raise cnl.InputError(f"There is already a rule {quoted(name)}. Choose another name.")
+        workspace.change(with_rules(workspace.problem, [*rules, replace(rule, rule=name)]))
 
     with st.container(horizontal=True, vertical_alignment="center"):
+        name = st.text_input(
+            "Name of the rule",
+            key=f"name of rule {len(rules_of(problem))}",
+            placeholder="Name (optional), such as Shelf space",
+            label_visibility="collapsed",
+            width=280,
+        ).strip()
         # Added in the run itself, so that a number typed just before the click counts.
         if st.button("Add rule", type="primary", icon=":material/add:"):
             guarded(add)()

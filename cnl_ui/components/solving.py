@@ -12,10 +12,10 @@ from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import OBJECTIVES
 from cnl_ui import figures, text
 from cnl_ui.components.inputs import bound
-from cnl_ui.components.messages import guarded, show_error
+from cnl_ui.components.messages import show_error
+from cnl_ui.components.relaxation import offer_relaxation
 from cnl_ui.components.results import chart
-from cnl_ui.components.tables import table
-from cnl_ui.state import Workspace, naming
+from cnl_ui.state import Workspace
 from cnl_ui.text import Units
 
 _QUICK = 0.7  # seconds; a solve this quick needs no progress display
@@ -132,28 +132,6 @@ def _watch(workspace: Workspace) -> None:
     )
     if steps:
         chart(figures.convergence(steps, Units.of(job.problem), until=seconds), key="live")
-
-
-def offer_relaxation(workspace: Workspace) -> None:
-    problem = workspace.problem
-    with st.spinner("Looking for the smallest change that works"):
-        relaxation = workspace.remember(
-            ("relaxation", problem), lambda: cnl.analysis.relax(problem, time_limit=8)
-        )
-    if relaxation is None:
-        return
-
-    def accept() -> None:
-        workspace.change(relaxation.problem)
-        workspace.solve()
-
-    st.write(
-        "The smallest change that works:"
-        if relaxation.smallest
-        else "The smallest working change found in the time:"
-    )
-    table(naming.with_named_rules(relaxation.changes, problem))
-    st.button("Make this change and solve", on_click=guarded(accept), type="primary")
 
 
 def proof(solution: cnl.Solution) -> None:

@@ -1,6 +1,6 @@
 """A visitor's workspace and its store. Nothing here draws."""
 
-from cnl_ui.state import facts, naming, table_edits
+from cnl_ui.state import carry_over, facts, naming, table_edits
 from cnl_ui.state.store import Store, StoreError, default_path
 from cnl_ui.state.upload import Upload
 from cnl_ui.state.workspace import HISTORY, NO_FILES, STORE_SALES, STORES, File, Files, Workspace
@@ -16,6 +16,7 @@ __all__ = [
     "StoreError",
     "Upload",
     "Workspace",
+    "carry_over",
     "default_path",
     "facts",
     "naming",

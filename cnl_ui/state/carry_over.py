@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 import cnl_core as cnl
-from cnl_core.notices import quoted
+from cnl_core.notices import listed, quoted
 from cnl_core.problem import rules_of
-from cnl_ui.state import facts
+from cnl_ui import text
+from cnl_ui.state import facts, naming
 
 # They describe a file, and not what its owner wants.
 _OF_THE_FILE = {"format_version", "period", "period_days", "shoppers", "note"}
@@ -26,6 +27,37 @@ _OF_SHOPPERS = {
     "dissimilarity",
     "convention",
 }
+
+
+def same_products(old: cnl.Problem, new: cnl.Problem) -> bool:
+    """Whether most of the shorter list is in the other. Categories may reuse codes, not names."""
+    names = naming.product_names(old), naming.product_names(new)
+    before, after = (
+        (set(each.items()) for each in names)
+        if all(names)
+        else (set(problem.products["product"]) for problem in (old, new))
+    )
+    return 2 * len(before & after) > min(len(before), len(after))
+
+
+def what_changed(old: cnl.Problem, new: cnl.Problem) -> str:
+    """How a corrected sheet differs from the one before, and how many rules it keeps."""
+    before, after = (problem.products.set_index("product") for problem in (old, new))
+    both, parts = before.index.intersection(after.index), []
+    for how, codes in (("added", after.index), ("removed", before.index)):
+        if len(only := codes.difference(both)):
+            parts.append(f"{text.count(len(only), 'product')} {how} ({listed(only, 3)})")
+    for column in after.columns.intersection(before.columns):
+        was, now = before.loc[both, column], after.loc[both, column]
+        if moved := int((was.astype(object).ne(now) & (was.notna() | now.notna())).sum()):
+            parts.append(f"{column} changed for {text.count(moved, 'product')}")
+    for how, own, other in (("added", after, before), ("removed", before, after)):
+        parts += [f"column {name} {how}" for name in own.columns.difference(other.columns)]
+    words = f"Against what you had: {'; '.join(parts) or 'the products are the same'}."
+    if had := [rule.label for rule in rules_of(old)]:
+        now_there = {rule.label for rule in rules_of(new)}
+        words += f" Rules kept: {sum(label in now_there for label in had)} of {len(had)}."
+    return words
 
 
 def carried_over(old: cnl.Problem, new: cnl.Problem) -> tuple[cnl.Problem, list[str]]:

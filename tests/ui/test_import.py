@@ -185,7 +185,7 @@ def test_rules_and_settings_are_kept_where_they_fit(bring, teas):
         "£",
         "12 weeks",
     )
-    assert workspace.file(STORES)
+    assert workspace.file(STORES) is None  # they were another category's
 
 
 def test_newer_sales_of_the_same_products_lose_nothing(teas):

@@ -22,10 +22,11 @@ from cnl_ui.components.importing.findings import (
     second_file,
 )
 from cnl_ui.components.importing.questions import asks_encoding, questions
+from cnl_ui.components.inputs import bound
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import guarded, notices, say, show_error
 from cnl_ui.components.results import restocking_note
-from cnl_ui.state import NO_FILES, File, Upload, Workspace
+from cnl_ui.state import NO_FILES, File, Upload, Workspace, carry_over
 from cnl_ui.text import Units
 
 _PRODUCT_COLUMNS = {
@@ -46,6 +47,7 @@ def pending_upload() -> Upload | None:
 
 
 def begin_import(files: Sequence[File]) -> Upload:
+    st.session_state.pop("keep rules", None)
     upload = st.session_state["pending upload"] = Upload.of(files)
     return upload
 
@@ -54,7 +56,6 @@ def upload_box(workspace: Workspace) -> None:
     _sales_box(
         workspace, "Upload your sales: order lines, a sales report or a product sheet", "sales"
     )
-    _keep_box()
 
 
 def _sales_box(workspace: Workspace, label: str, key: str) -> None:
@@ -71,27 +72,49 @@ def _sales_box(workspace: Workspace, label: str, key: str) -> None:
     file_box(label, key, receive, several=True, help=hint)
 
 
-def _keep_box() -> None:
-    st.checkbox(
+def _keeps(workspace: Workspace, upload: Upload) -> bool:
+    """Unless the user says otherwise, a corrected sheet keeps the rules, and another does not."""
+    if "keep rules" in st.session_state:
+        return st.session_state["keep rules"]
+    try:
+        return carry_over.same_products(workspace.problem, upload.problem()[0])
+    except cnl.InputError:
+        return False
+
+
+def _keep_box(workspace: Workspace, upload: Upload) -> None:
+    bound(
+        st.checkbox,
         "Keep my rules and settings",
-        key="keep rules",
-        persist_state="session",
-        help="For newer sales of the same category. Otherwise, the plan starts afresh.",
+        _keeps(workspace, upload),
+        lambda keep: st.session_state.update({"keep rules": keep}),
+        help="For corrected or newer sales of the same category. Otherwise, the plan starts "
+        "afresh.",
     )
 
 
 def _problem(workspace: Workspace, upload: Upload) -> tuple[cnl.Problem, list[str]]:
-    return upload.problem(workspace.problem if st.session_state.get("keep rules") else None)
+    return upload.problem(workspace.problem if _keeps(workspace, upload) else None)
+
+
+def _what_changed(workspace: Workspace, problem: cnl.Problem) -> str:
+    old = workspace.problem
+    return carry_over.what_changed(old, problem) if carry_over.same_products(old, problem) else ""
 
 
 def _adopt(workspace: Workspace, upload: Upload) -> None:
     problem, _ = _problem(workspace, upload)
     # Files of the last category would be planned against the wrong products.
-    files = ({} if st.session_state.get("keep rules") else NO_FILES) | upload.side_files()
+    same = carry_over.same_products(workspace.problem, problem)
+    files = ({} if same and _keeps(workspace, upload) else NO_FILES) | upload.side_files()
+    changed = _what_changed(workspace, problem)
     workspace.start_over(problem, upload.title, files=files)
     _cancel()
     loaded = f"Loaded {text.count(len(problem.products), 'product')} from {upload.file[0]}."
-    say(f"{loaded} Undo brings back what you had.", "success" if upload.as_problem else "caption")
+    say(
+        f"{loaded} {changed} Undo brings back what you had.",
+        "success" if upload.as_problem else "caption",
+    )
 
 
 def _cancel() -> None:
@@ -118,6 +141,8 @@ def import_step(workspace: Workspace, upload: Upload) -> None:
     with st.container():
         if error:
             show_error(error, "This cannot be planned yet, and your workspace is as it was.")
+        if problem and (changed := _what_changed(workspace, problem)):
+            st.info(text.markdown(changed), icon=":material/difference:")
         if lost:
             st.warning(
                 text.markdown(
@@ -136,7 +161,7 @@ def import_step(workspace: Workspace, upload: Upload) -> None:
 def _decision(workspace: Workspace, upload: Upload, problem: cnl.Problem | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"Check {text.markdown(upload.file[0])}", anchor=False)
-        _keep_box()
+        _keep_box(workspace, upload)
         st.button("Cancel", on_click=_cancel)
         what = "these products" if problem is None else text.count(len(problem.products), "product")
         confirmed = st.button(
