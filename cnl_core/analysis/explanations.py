@@ -122,9 +122,9 @@ def _blockers(outcome: Outcome) -> Ints:
     after = (model.rules @ plan.astype(float))[terms.row] + np.where(
         plan[terms.col], -terms.data, terms.data
     )
-    slack = model.rule_tolerance[terms.row]
+    below, above = model.rule_tolerance[:, terms.row]
     broken = np.flatnonzero(
-        (after < model.rule_min[terms.row] - slack) | (after > model.rule_max[terms.row] + slack)
+        (after < model.rule_min[terms.row] - below) | (after > model.rule_max[terms.row] + above)
     )
     broken = broken[np.argsort(-np.diff(model.rules.indptr)[terms.row[broken]], kind="stable")]
     blocker = np.full(model.n_offers, -1)

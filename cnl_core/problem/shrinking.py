@@ -22,8 +22,8 @@ def drop_order(model: Model, plan: Mask) -> tuple[Ints, Mask]:
     used = model.rules @ plan.astype(float)
 
     def breach(totals: Floats, rows: Ints | slice = slice(None)) -> Floats:
-        beyond = np.maximum(model.rule_min[rows] - totals, totals - model.rule_max[rows])
-        return np.maximum(beyond - model.rule_tolerance[rows], 0)
+        beyond = np.array([model.rule_min[rows] - totals, totals - model.rule_max[rows]])
+        return (beyond - model.rule_tolerance[:, rows]).max(axis=0, initial=0)
 
     def needed(terms: slice = slice(None)) -> Mask:
         rows = columns.indices[terms]

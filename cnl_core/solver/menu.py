@@ -256,7 +256,7 @@ def _at_most_rows(model: Model) -> tuple[Ints, Ints, Floats, Floats]:
     count = len(model.rule_max)
     amounts = entries.data / model.rule_scale[entries.row]
     limit = np.concatenate([model.rule_max, -model.rule_min]) / np.tile(model.rule_scale, 2)
-    tolerance = np.tile(model.rule_tolerance / model.rule_scale, 2)
+    tolerance = (model.rule_tolerance[::-1] / model.rule_scale).ravel()
     # A count cannot use the fraction in "at most 12.5".
     counts = np.tile(sum_by(entries.row.astype(np.intp), amounts % 1, count) == 0, 2)
     limit = np.where(counts, np.floor(limit + tolerance), limit) + tolerance

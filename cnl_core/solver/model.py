@@ -65,15 +65,15 @@ class Model:
 
     @cached_property
     def rule_tolerance(self) -> Floats:
-        """How far each row may be missed, which absorbs rounding in its sum and its limits."""
-        limits = np.nan_to_num(np.abs([self.rule_min, self.rule_max]), posinf=0).max(axis=0)
+        """(2, rows): how far each minimum and maximum may be missed, which absorbs rounding."""
+        limits = np.nan_to_num(np.abs([self.rule_min, self.rule_max]), posinf=0)
         sums = abs(self.rules).sum(axis=1)
         return _LIMIT_ROUNDING * np.minimum(limits, self.rule_scale) + _SUM_ROUNDING * sums
 
     def rules_met(self, plan: Mask) -> Mask:
         used = self.rules @ plan.astype(float)
-        slack = self.rule_tolerance
-        return (used >= self.rule_min - slack) & (used <= self.rule_max + slack)
+        below, above = self.rule_tolerance
+        return (used >= self.rule_min - below) & (used <= self.rule_max + above)
 
     def is_feasible(self, plan: Mask) -> bool:
         one_price_each = not np.any(np.diff(self.product[plan]) == 0)

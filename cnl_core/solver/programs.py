@@ -16,6 +16,7 @@ from cnl_core.progress import Control
 from cnl_core.solver import scip
 from cnl_core.solver.menu import Menu
 from cnl_core.solver.moves import Moves
+from cnl_core.solver.scip_rows import ALL_DIGITS, add_rule
 
 # SCIP's effort is limited by nodes, not seconds, so that a solve can be repeated exactly.
 _QUICK_NODES = 500  # for the first try at any plan
@@ -26,9 +27,12 @@ _STRICT_TOLERANCE = 1e-9  # SCIP's, once a plan has met its usual one but missed
 
 
 class RuleProgram:
-    """A SCIP model with a binary for each allowed offer, under the menu's rules."""
+    """A SCIP model with a binary for each allowed offer, under the menu's rules.
 
-    def __init__(self, menu: Menu) -> None:
+    `digits` is for `add_rule`: 1 keeps a bound valid, and 0 is for programs that prove nothing.
+    """
+
+    def __init__(self, menu: Menu, digits: int = 1) -> None:
         self.menu = menu
         self.program = scip.new_program()
         self.offered = {
@@ -41,17 +45,11 @@ class RuleProgram:
         amounts = menu.amount * menu.allowed[:, menu.term_product]
         terms, options = np.nonzero(amounts.T)
         rules = Runs.of(menu.term_rule[terms], len(menu.limit))
-        parts = [
-            amount * self.offered[option, product]
-            for amount, option, product in zip(
-                amounts[options, terms].tolist(),
-                options.tolist(),
-                menu.term_product[terms].tolist(),
-                strict=True,
-            )
-        ]
+        keys = zip(options.tolist(), menu.term_product[terms].tolist(), strict=True)
+        variables, amounts = [self.offered[key] for key in keys], amounts[options, terms]
         for start, length, limit in zip(rules.starts, rules.lengths, menu.limit, strict=True):
-            self.program.addCons(quicksum(parts[start : start + length]) <= limit)
+            row = slice(start, start + length)
+            add_rule(self.program, amounts[row], variables[row], float(limit), digits)
 
     def hurry(self) -> None:
         """Skip the work that pays only in a long search. On long rows it can take many seconds."""
@@ -93,7 +91,7 @@ def feasible_choice(menu: Menu, control: Control) -> Ints | None:
     for attempt in itertools.count():
         if control.should_stop():
             break
-        rules = RuleProgram(menu)
+        rules = RuleProgram(menu, ALL_DIGITS)
         rules.program.setParam("limits/solutions", 1)
         if attempt == 0:
             rules.hurry()
@@ -115,7 +113,7 @@ def feasible_choice(menu: Menu, control: Control) -> Ints | None:
 
 def best_by_worth(menu: Menu, worth: Floats, control: Control) -> list[Ints]:
     """Choices of high total worth under the rules, from a short search."""
-    rules = RuleProgram(menu)
+    rules = RuleProgram(menu, digits=0)
     worth = np.where(menu.allowed, worth, 0.0)
     worth = worth - worth[-1]
     rules.program.setObjective(rules.total(worth / (np.abs(worth).max() or 1.0)), "maximize")
@@ -144,7 +142,7 @@ def neighbours(
     allowed[choice, every] = True
     if not movable.any():
         return []
-    rules = RuleProgram(menu.narrow(allowed)[0])
+    rules = RuleProgram(menu.narrow(allowed)[0], digits=0)
     worth = np.where(menu.allowed, gains, 0.0)[:, movable]
     worth = (worth - worth[-1]) / (np.abs(worth).max() or 1.0)
     rules.program.addCons(rules.differs(choice[movable]) <= flips)

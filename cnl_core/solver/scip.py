@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 
 import pyscipopt
 
@@ -20,24 +21,31 @@ def new_program() -> pyscipopt.Model:
 
 
 def run(program: pyscipopt.Model, control: Control) -> str:
-    """Optimise without the GIL, and return SCIP's status."""
+    """Optimise without the GIL, and return SCIP's status.
+
+    SCIP gets a thread of its own, because Python handles Ctrl-C only while its main thread is free.
+    """
     if control.should_stop():
         return "timelimit"
     program.setParam("limits/time", min(max(control.remaining(), 0.0), 1e9))
-    finished = threading.Event()
+    failed, finished = threading.Event(), threading.Event()
 
-    def watch() -> None:
+    def optimise() -> None:
+        try:
+            program.optimizeNogil()
+        except Exception:  # PySCIPOpt reports numerical failure as a bare Exception
+            failed.set()
+        finally:
+            finished.set()
+
+    def wait(stop: Callable[[], bool]) -> None:
         while not finished.wait(_WATCH_SECONDS):
-            if control.should_stop() and program.getStage() in _INTERRUPTIBLE:
+            if stop() and program.getStage() in _INTERRUPTIBLE:
                 program.interruptSolve()
 
-    watcher = threading.Thread(target=watch, daemon=True)
-    watcher.start()
+    threading.Thread(target=optimise, daemon=True).start()
     try:
-        program.optimizeNogil()
-    except Exception:  # PySCIPOpt reports numerical failure as a bare Exception
-        return "failed"
+        wait(control.should_stop)
     finally:
-        finished.set()
-        watcher.join()
-    return str(program.getStatus())
+        wait(lambda: True)  # after a KeyboardInterrupt, SCIP must not outlive its program
+    return "failed" if failed.is_set() else str(program.getStatus())
