@@ -17,7 +17,7 @@ from cnl_core.problem import (
     selector_for,
     with_rules,
 )
-from cnl_core.rules import RuleFault
+from cnl_core.rules import RuleFault, RuleKind
 from cnl_core.tables import DEFAULT_ELASTICITY, has_values, numbers_or
 
 
@@ -90,7 +90,12 @@ def _repriced(
         usual = assembly_of(problem).settings.elasticity
         given = numbers_or(products, "elasticity", DEFAULT_ELASTICITY if usual is None else usual)
         products["elasticity"] = np.clip(given * elasticity, -50, 50)
-    return problem.replace(products=products)
+    settings = assembly_of(problem).given_settings
+    if price and any(
+        rule.kind in (RuleKind.PRICE_CHANGES, RuleKind.PRICE_INDEX) for rule in rules_of(problem)
+    ):
+        settings |= {"count_price_change": "no"}  # it is the user's doing, not the plan's
+    return problem.replace(products=products, settings=settings)
 
 
 def _remixed(problem: Problem, shares: Mapping[str, float]) -> Problem:

@@ -143,6 +143,7 @@ def assemble(
             demand if store_units is None else weigh(catalogue, settings, Findings()), products
         ),
         findings,
+        settings.count_price_change,
     )
     findings.check()
     if (

@@ -52,10 +52,11 @@ def build_rules(
     offers: Offers,
     units_today: Callable[[], Floats],
     findings: Findings,
+    count_price_change: bool = True,
 ) -> RuleBook:
     """`units_today` is called only if a rule weighs products by their sales."""
     rules = read_rules(table, findings)
-    writer = _Writer(selector, offers, cache(units_today))
+    writer = _Writer(selector, offers, cache(units_today), count_price_change)
     rows, owner, terms = [], [], 0
     for number, rule in enumerate(rules):
         try:
@@ -104,8 +105,13 @@ class _Writer:
     """Has a method for each kind of rule."""
 
     def __init__(
-        self, selector: Selector, offers: Offers, units_today: Callable[[], Floats]
+        self,
+        selector: Selector,
+        offers: Offers,
+        units_today: Callable[[], Floats],
+        count_price_change: bool,
     ) -> None:
+        self.count_price_change = count_price_change
         self.selector, self.offers, self.units_today = selector, offers, units_today
 
     def rows(self, rule: Rule) -> Iterator[Row]:
@@ -150,11 +156,12 @@ class _Writer:
         return self.selector.amounts(rule.sum_of, self.offers.product[offers])
 
     def _starting_price(self, offers: Ints) -> Floats:
-        """Today's, after any `price_change`: that is the user's doing, and no rule counts it."""
-        table, price = self.selector.table, self.offers.price[offers]
-        start = ((1 + numbers_or(table, "price_change", 0)) * table["price"].to_numpy(float))[
-            self.offers.product[offers]
-        ]
+        """What the rules on prices measure from."""
+        price, product = self.offers.price[offers], self.offers.product[offers]
+        today = self.selector.table["price"].to_numpy(float)[product]
+        if self.count_price_change:
+            return today
+        start = today * (1 + numbers_or(self.selector.table, "price_change", 0)[product])
         # An offer that cannot be chosen is there to describe today.
         unmoved = np.isclose(price, start, rtol=1e-9, atol=1e-10) | ~self.offers.choosable[offers]
         return np.where(unmoved, price, start)

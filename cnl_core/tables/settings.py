@@ -57,6 +57,7 @@ class Settings:
     any_product_share: float | None = None
     retention: float | None = None
     keep_to_prices_seen: bool = False
+    count_price_change: bool = True
     price_curve: str = "linear"
     measured: tuple[str, ...] | None = None  # None unless demand was fitted to a history
     elasticity_error: float | None = None
@@ -152,6 +153,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "separate_by": _columns,
     "allocate_by": _one_of("weight", "sales"),
     "any_product_share": _number(0, 1),
+    "count_price_change": _yes_or_no,
     "keep_to_prices_seen": _yes_or_no,
     "retention": _number(0.01, 0.99),
     "price_curve": _one_of(*PRICE_CURVES),
