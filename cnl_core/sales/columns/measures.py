@@ -50,10 +50,20 @@ def _candidates(export: Export, role: Role, product: Ints) -> list[Cells]:
         return able
     if role is Role.VALUE:
         able = [cells for cells in able if not _is_order_total(export, cells)]
+    if role is Role.PRICE:
+        able = [c for c in able if c.says("price") or not unknown(c) or _is_steady(c, product)]
     # A sale price that only some rows have is not the usual price.
     counts = [int((np.abs(cells.numbers) > 0).sum()) for cells in able]
     full = [c for c, count in zip(able, counts, strict=True) if count >= 0.8 * max(counts) > 0]
     return full + [c for c, count in zip(able, counts, strict=True) if count and c not in full]
+
+
+def _is_steady(cells: Cells, product: Ints) -> bool:
+    """A product's price moves little from row to row. "Retail transfers" do not."""
+    steps = np.abs(
+        np.log(np.abs(ratio(*(cells.numbers[rows] for rows in evidence.neighbours(product)))))
+    )
+    return len(steps) < 20 or float(np.median(steps)) < np.log(1.5)
 
 
 def _span(cells: Cells) -> int:
