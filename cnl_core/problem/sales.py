@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cnl_core.catalogue import HIGHEST_PRICE, LOWEST_PRICE
 from cnl_core.io import Source
 from cnl_core.notices import Findings, Notice
 from cnl_core.problem.definition import Problem
@@ -24,6 +25,8 @@ from cnl_core.sales import (
     period_of,
     summarise,
 )
+
+_MOVED = 1.01  # a smaller spread of prices is rounding
 
 
 class Sales:
@@ -85,7 +88,19 @@ class Sales:
         labels = {"period": period_of(self._books), "currency": self._books.currency}
         importance = {group.column: group.importance for group in self._summary.groups}
         settings = {name: label for name, label in labels.items() if label}
-        return starting_problem(self.products, importance, settings, findings)
+        return starting_problem(self._with_prices_seen(), importance, settings, findings)
+
+    def _with_prices_seen(self) -> pd.DataFrame:
+        """For the checks. A price that never moved says nothing of what shoppers would pay."""
+        products, lines = self.products, self._summary.lines
+        sold = lines[(lines["units"] > 0) & (lines["price"] > 0)]
+        seen = sold.groupby("product")["price"].agg(["min", "max"]).reindex(range(len(products)))
+        seen = seen.where(seen["max"] > _MOVED * seen["min"]).round(4)
+        if self._books.ledger.calendar is None or seen["max"].isna().all():
+            return products
+        return products.assign(
+            **{LOWEST_PRICE: seen["min"].to_numpy(), HIGHEST_PRICE: seen["max"].to_numpy()}
+        )
 
     @cached_property
     def _reading(self) -> Reading:

@@ -89,3 +89,17 @@ def test_checks_reach_the_exports():
         assert message in " ".join(table.iloc[:, -1].dropna())
         assert message in sheets["Checks"]["message"].tolist()
     assert "other plausible assumptions" in sheets["Notes"]["note"][0]
+
+
+def test_a_ladder_is_held_against_the_prices_in_an_export():
+    weeks = pd.concat(
+        category(10).assign(week=week, price=lambda t, cut=cut: (t["price"] * cut).round(2))
+        for week, cut in enumerate([0.8, 1, 1, 1, 1, 1], 1)
+    )
+    problem = (
+        cnl.read_sales(weeks).to_problem().with_settings(price_ladder="±10%", objective="profit")
+    )
+    plan, codes = raised(problem)
+    assert "outside_observed_prices" in codes
+    kept = analysis.decisions(raised(analysis.apply_remedy(plan, "outside_observed_prices"))[0])
+    assert (kept["price"] <= kept["price_today"]).all()
