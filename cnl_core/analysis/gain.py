@@ -24,6 +24,7 @@ def gain_range(plan: Plan) -> tuple[float, float]:
     These vary together: how much of a dropped product's sales stays (15 points either way),
     whether a switching shopper keeps their spend or their items, the price elasticity (from two
     thirds to one and a half times), and the demand for new products (within their ranges).
+    Where a history measured the first or the third, it moves by two standard errors instead.
 
     Args:
         plan: A `Solution` or an `Outcome`, of a problem that knows today's range.

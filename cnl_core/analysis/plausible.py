@@ -19,11 +19,15 @@ from cnl_core.solver import Model
 
 RETENTION_BAND = 0.15
 ELASTICITY_FACTORS = (2 / 3, 1.5)
+_ERRORS = 2  # standard errors either way, for what a history measured
+_LEAST_RETENTION_BAND = 0.05  # a delisting is not quite the promotions that measured it
 
 
 def other_retentions(problem: Problem) -> list[Problem]:
     stays = retention(problem)
-    ends = np.clip([stays - RETENTION_BAND, stays + RETENTION_BAND], 0.05, 0.95).round(2)
+    error = assembly_of(problem).settings.retention_error
+    band = RETENTION_BAND if error is None else max(_ERRORS * error, _LEAST_RETENTION_BAND)
+    ends = np.clip([stays - band, stays + band], 0.05, 0.95).round(2)
     return _possible(partial(with_retention, problem, end) for end in ends.tolist()) or [problem]
 
 
@@ -38,7 +42,9 @@ def other_elasticities(problem: Problem) -> list[Problem]:
     assembly = assembly_of(problem)
     if np.array_equal(assembly.offers.price, assembly.demand.offers.price):
         return [problem]  # no price follows an elasticity
-    return [what_if(problem, elasticity_factor=factor) for factor in ELASTICITY_FACTORS]
+    error = assembly.settings.elasticity_error
+    factors = ELASTICITY_FACTORS if error is None else np.exp([-_ERRORS * error, _ERRORS * error])
+    return [what_if(problem, elasticity_factor=float(factor)) for factor in factors]
 
 
 def _possible(makers: Iterable[Callable[[], Problem]]) -> list[Problem]:

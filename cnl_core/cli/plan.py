@@ -12,9 +12,11 @@ import pandas as pd
 
 from cnl_core.analysis import checks, gain_range
 from cnl_core.cli import options as shared
+from cnl_core.cli.fit import progress_bar
 from cnl_core.cli.printing import checks_text, show, table_text, totals_text
 from cnl_core.cli.running import add_result_options, solved, write_output
 from cnl_core.errors import InputError
+from cnl_core.estimation import LearnedDemand, learn_demand
 from cnl_core.export import (
     PROOF_COVERS,
     decision_table,
@@ -26,6 +28,7 @@ from cnl_core.io import values
 from cnl_core.notices import quoted
 from cnl_core.problem import (
     Problem,
+    Sales,
     Solution,
     evaluate,
     has_gain,
@@ -38,6 +41,7 @@ from cnl_core.rules import Rule
 from cnl_core.tables import OBJECTIVES, TABLES
 
 _MOST_LISTED = 30
+_ASSUMPTIONS = ("retention", "retention_not_reached", "switching_keeps")
 
 
 def add_parser(commands: Any) -> None:
@@ -67,6 +71,11 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--separate-by", nargs="+", metavar="COLUMN", help="columns that no shopper crosses"
     )
+    parser.add_argument(
+        "--no-history",
+        action="store_true",
+        help="plan from the totals and the starting assumptions, without learning from the dates",
+    )
     parser.add_argument("--sheet", help="the workbook's sheet that holds the sales")
     shared.add_reading_options(parser)
     shared.add_date_option(parser)
@@ -92,9 +101,15 @@ def run(options: argparse.Namespace) -> int:
         sales = sales.where(column.strip(), value.strip())
     start = sales.to_problem()
     problem = _as_asked(start, options)
+    problem, learning = _learned(sales, problem, options)
+    # What the history measured is no longer assumed.
+    read = start.notices
+    if learning and learning.learned:
+        outdated = {*_ASSUMPTIONS, *(notice.code for notice in problem.notices)}
+        read = tuple(notice for notice in read if notice.code not in outdated)
     shared.tell(
         notice
-        for notice in dict.fromkeys(start.notices + problem.notices)
+        for notice in dict.fromkeys(read + problem.notices + (learning.notices if learning else ()))
         if not (options.separate_by and notice.code == "walls_suggested")
     )
     if options.save:
@@ -106,6 +121,7 @@ def run(options: argparse.Namespace) -> int:
         "gain_range": ends,
         "checks": doubts.to_dict("records"),
         "shoppers": solution.outcome.shoppers,
+        "measured": problem.settings["measured"] or (),
     }
     if options.json:
         print(json.dumps(record))
@@ -153,6 +169,16 @@ def _as_asked(problem: Problem, options: argparse.Namespace) -> Problem:
             Rule("Shelf space", sum_of=_width_column(problem.products), max=options.max_space)
         )
     return with_rules(problem, rules) if rules else problem
+
+
+def _learned(
+    sales: Sales, problem: Problem, options: argparse.Namespace
+) -> tuple[Problem, LearnedDemand | None]:
+    if options.no_history or sales.history is None:
+        return problem, None
+    with progress_bar() as callback:
+        learning = learn_demand(sales, problem, callback=callback)
+    return learning.problem, learning
 
 
 def _width_column(products: pd.DataFrame) -> str:

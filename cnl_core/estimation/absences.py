@@ -16,7 +16,7 @@ OTHERS, LEAVES = "Other products", "Leaves the store"
 _WATCHED = 13  # periods after a delisting
 _NAMED = 5  # destinations
 _EVENT = ["event", "kind", "product", "store", "stores", "first_period", "last_period"]
-_AMOUNTS = ["units", "predicted_stay", "actual_stay"]
+_AMOUNTS = ["units", "predicted_stay", "actual_stay", "noise"]
 _LOST = ["product", "stock_outs", "units_missed", "revenue_missed", "units_lost", "revenue_lost"]
 
 
@@ -36,7 +36,9 @@ class Absences:
         events: A row for each `event`, largest first: its `kind` (`delisting` or `stock_out`),
             `product`, `store` (blank for several), number of `stores`, `first_period` and
             `last_period`, the `units` that it would have sold, and how many of them went to other
-            products, as `predicted_stay` and `actual_stay`. A delisting is watched for 13 periods.
+            products, as `predicted_stay` and `actual_stay`. The `noise` is how far chance alone
+            moves the last, as a standard deviation: where it is near `units`, the event tells
+            nothing. A delisting is watched for 13 periods.
         flows: A row for each `event`, its `product`, and each place that its sales went `to`, with
             the `predicted` and the `actual` units. The last two are "Other products" and "Leaves
             the store".
@@ -136,6 +138,7 @@ def _followed(
         "units": units,
         "predicted_stay": moves[0].sum(axis=0),
         "actual_stay": moves[1].sum(axis=0),
+        "noise": np.sqrt(by_event(_variance(learned, usual, product))),
         "revenue_missed": by_event((usual * frame.price)[product]),
         "revenue_lost": -by_event((change * frame.price).sum(axis=0)),
     }
@@ -149,6 +152,15 @@ def _followed(
     return pd.DataFrame(amounts, events), pd.DataFrame(flows)
 
 
+def _variance(learned: Learned, usual: Floats, product: int) -> Floats:
+    """Of what the aisle's other products sell together, by market."""
+    model, aisle = learned.model, learned.model.basis.grouping.aisle
+    others = usual[(aisle == aisle[product]) & (np.arange(len(aisle)) != product)]
+    total = others.sum(axis=0)
+    shocks = model.totals.seasons.shocks * total**2, model.noise.shocks * (others**2).sum(axis=0)
+    return model.noise.lumpiness * total + np.maximum(*shocks)
+
+
 def _season(learned: Learned, markets: Ints, before: Floats) -> Floats:
     """The period's own where other outlets show it. Else it would absorb what is being tested."""
     frame, seasons = learned.ground.frame, learned.model.totals.seasons
@@ -156,7 +168,9 @@ def _season(learned: Learned, markets: Ints, before: Floats) -> Floats:
     struck = np.bincount(period[markets], minlength=period.max() + 1) / np.bincount(period)
     earlier = [seasons.at(np.maximum(before - back, 0)) for back in range(RECENT_PERIODS)]
     own = seasons.at(frame.clock[markets])
-    return np.where(struck[period[markets]] <= 0.5, own, np.mean(earlier, axis=0))
+    return (
+        np.where(struck[period[markets]] <= 0.5, own, np.mean(earlier, axis=0)) + seasons.shocks / 2
+    )
 
 
 def _lost_sales(events: pd.DataFrame) -> pd.DataFrame:

@@ -15,7 +15,7 @@ def recipe_for(ground: Groundwork, frame: Frame, control: Control) -> Recipe:
     options = ground.study.options
     spreads = {
         "store_spread": 0.3 * options.store_tastes,
-        "drift_spread": 0.025 * options.seasons,
+        "drift_spread": 0.04 * options.seasons,
         "response_spread": 0.25 * options.product_responses,
     }
     recipe = Recipe(

@@ -30,7 +30,7 @@ from cnl_core.tables import Source
 
 FEWEST_PERIODS = 5
 _SCORED = 0.2
-_START = Recipe(store_spread=0.3, drift_spread=0.025, response_spread=0.25)
+_START = Recipe(store_spread=0.3, drift_spread=0.04, response_spread=0.25)
 _RIVALS = {
     Switching.PLAIN: Rival.MULTINOMIAL,
     Switching.ASSUMED: Rival.ASSUMED_NESTS,
@@ -160,6 +160,10 @@ def _forecasts(
     units = {_RIVALS[kind]: model.forecast(later) for kind, model in found.models.items()}
     units[Rival.LAST_SHARES] = baselines.last_shares(earlier, later)
     units[Rival.PLAIN_LOGIT] = baselines.plain_logit(earlier, later, ground.basis, control)
+    if not ground.basis.trusts_prices:  # they would give away the sales to be forecast
+        earlier, later = (
+            replace(each, price=np.ones(each.price.shape)) for each in (earlier, later)
+        )
     for rival in (Rival.LOG_LOG, Rival.LOG_LOG_CROSS):
         check_stop(control)
         units[rival] = baselines.log_log(earlier, later, rival is Rival.LOG_LOG_CROSS)

@@ -10,7 +10,8 @@ from cnl_core.progress import Control
 
 _LAST_PERIODS = 8
 _MOST_RIVALS = 20  # best sellers, whose prices enter every product's regression
-_RIDGE = 1e-3  # only so that a price that never moved has a slope of 0
+# These two only keep a price that hardly ever moved from making a forecast absurd.
+_RIDGE, _TIMES_THE_RECORD = 0.01, 2.0
 
 
 def _shoppers(frame: Frame) -> Floats:
@@ -67,5 +68,6 @@ def log_log(earlier: Frame, later: Frame, cross: bool) -> Floats:
             rows[:-1] @ rows[:-1].T + _RIDGE * np.eye(len(old)), rows[:-1] @ rows[-1]
         )
         means = means[:, later.outlet]
-        rate[product] = np.exp(means[-1] + np.clip(slopes @ (new - means[:-1]), -6, 6))
+        ceiling = np.log(_TIMES_THE_RECORD * sold[on].max())
+        rate[product] = np.exp(np.minimum(means[-1] + slopes @ (new - means[:-1]), ceiling))
     return _finished(rate, earlier, later)

@@ -67,7 +67,7 @@ def learn_demand(
     try:
         test = backtest(
             _of_products(sales.history, problem),
-            problem,
+            problem.replace(rules=None),
             callback=callback,
             cancel=cancel,
             time_limit=time_limit,

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.arrays import Floats, Mask
-from cnl_core.estimation.shrunk import Basis, Frame, Grouping, frame_of, stock_outs
+from cnl_core.estimation.shrunk import (
+    Basis,
+    Frame,
+    Grouping,
+    frame_of,
+    prices_follow_orders,
+    stock_outs,
+)
 from cnl_core.estimation.study import Study
 from cnl_core.problem import STARTING_ASSUMPTIONS, Problem, assembly_of, with_starting_assumptions
 from cnl_core.progress import Control
@@ -30,17 +37,17 @@ class Groundwork:
     def of(cls, study: Study, finds_stock_outs: bool, control: Control) -> Groundwork:
         frame = frame_of(study.panel)
         start = _starting(study.sheet, frame)
-        basis = _basis(study, start)
+        basis = _basis(study, start, not prices_follow_orders(frame))
         found = np.zeros(frame.units.shape, bool)
         if finds_stock_outs:
             found = stock_outs(frame, basis, control)
         return cls(study, start, basis, frame.without(found), found)
 
     def starting_from(self, start: Problem) -> Groundwork:
-        return replace(self, start=start, basis=_basis(self.study, start))
+        return replace(self, start=start, basis=_basis(self.study, start, self.basis.trusts_prices))
 
 
-def _basis(study: Study, start: Problem) -> Basis:
+def _basis(study: Study, start: Problem, trusts_prices: bool) -> Basis:
     assembly = assembly_of(start)
     settings, size = assembly.settings, assembly.catalogue.size
     return Basis(
@@ -49,6 +56,7 @@ def _basis(study: Study, start: Problem) -> Basis:
         -abs(settings.elasticity or DEFAULT_ELASTICITY),
         settings.retention or _USUAL_RETENTION,
         study.signs()[1:],
+        trusts_prices,
     )
 
 

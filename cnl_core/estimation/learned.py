@@ -21,14 +21,16 @@ from cnl_core.estimation.shrunk import (
     Switching,
     Today,
     clock_of,
-    everyday_prices,
     outlet_names,
+    promotions,
     to_totals,
 )
 from cnl_core.tables import Measured
 
 _LEAST_OWN_RESPONSE = 0.35  # of the common one. Below it, a product's estimate is taken for noise.
 _PROMOTIONS_ONLY = 0.1  # how far a lasting price's response may lie from a promotion's, as an error
+_PRICES_ONLY = 0.06  # and a delisting's retention from that which price changes imply
+_TELLING_ABSENCE = 0.03  # the standard deviation of the share of usual sales that is off the shelf
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,9 @@ class Learned:
         found = {
             Measured.PRICE: model.measures_price,
             Measured.SWITCHING: self.tells_switching,
-            Measured.RETENTION: model.measures_retention,
+            # Totals tell how much stays only against a change whose own effect is known.
+            Measured.RETENTION: model.measures_retention
+            and (model.measures_price or self.saw_absences),
         }
         return tuple(kind for kind, is_measured in found.items() if is_measured)
 
@@ -64,6 +68,11 @@ class Learned:
     def damping(self) -> float:
         design = self.model.trained.objective.design
         return design.damping(design.nests(self.model.effects))
+
+    @property
+    def leaving(self) -> float:
+        """Roughly the share of a dropped product's buyers who buy nothing."""
+        return self.damping * (1 - self.today.buying(self.current))
 
     def lasting_responses(self, price: Floats) -> Floats:
         """By product: roughly its elasticity to a change of its everyday price."""
@@ -92,7 +101,16 @@ class Learned:
 
         leaving = 1 - self.today.buying(self.current)
         of_nests = leaving * self.model.spread.errors(log_damping)[0]
-        return min(self.damping * float(np.hypot(self.model.totals.captive_error, of_nests)), 1)
+        error = self.damping * np.hypot(self.model.totals.captive_error, of_nests)
+        return min(float(np.hypot(error, _PRICES_ONLY * (not self.saw_absences))), 1)
+
+    @cached_property
+    def saw_absences(self) -> bool:
+        """Whether products left the shelf often enough to speak for themselves, beside prices."""
+        frame, design = self.ground.frame, self.model.trained.objective.design
+        usual = design.choice(self.model.effects).usual
+        away = (usual * ~frame.available).sum(axis=0) / (usual.sum(axis=0) + 1e-300)
+        return bool(away.std() > _TELLING_ABSENCE)
 
     def predict(self, later: Later) -> Floats:
         frame = self._frame_of(later.panel)
@@ -105,27 +123,28 @@ class Learned:
         names, outlets = outlet_names(panel.markets), pd.Index(sorted(set(outlet_names(known))))
         outlet = outlets.get_indexer(names)
         clock = np.full(len(names), past.clock.max() + 1)
-        price = everyday = panel.features[0]
+        price = panel.features[0]
+        everyday, last_cut = price, 0 * price
         if past.timed and "period" in panel.markets:
             periods = known["period"].iloc[np.argsort(past.clock, kind="stable")].unique()
             clock = clock_of(panel.markets["period"], list(periods))
-            before = ~np.isin(past.clock, clock)
-            prices = np.pad(
-                past.price * past.available, ((0, len(price) - len(past.price)), (0, 0))
+            before = past.take(np.flatnonzero(~np.isin(past.clock, clock)))
+            room = ((0, len(price) - len(past.price)), (0, 0))
+            apart = np.where(outlet < 0, -1 - names.factorize()[0], outlet)
+            both = promotions(
+                np.hstack([np.pad(before.price, room), price]),
+                np.hstack([np.pad(before.available, room), panel.available]),
+                np.append(before.outlet, apart),
+                np.append(before.clock, clock),
             )
-            everyday = everyday_prices(
-                np.hstack([prices[:, before], price * panel.available]),
-                np.append(
-                    past.outlet[before], np.where(outlet < 0, -1 - names.factorize()[0], outlet)
-                ),
-                np.append(past.clock[before], clock),
-            )[:, before.sum() :]
+            everyday, last_cut = (cells[:, len(before.clock) :] for cells in both)
         return replace(
             past,
             units=panel.units,
             available=panel.available,
             price=price,
-            everyday=np.maximum(everyday, price),
+            everyday=everyday,
+            last_cut=last_cut,
             extras=panel.features[1:],
             traffic=self._traffic(panel, outlet),
             outlet=outlet,

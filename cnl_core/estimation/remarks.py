@@ -10,7 +10,7 @@ import pandas as pd
 from cnl_core.arrays import Floats, sum_by
 from cnl_core.estimation.learned import Learned
 from cnl_core.estimation.record import price_warnings
-from cnl_core.estimation.shrunk import EVERYDAY, EXTRAS, PRICE, Effects, Switching
+from cnl_core.estimation.shrunk import DIP, EVERYDAY, EXTRAS, PRICE, Effects, Switching
 from cnl_core.notices import Findings, listed
 from cnl_core.tables import Measured
 
@@ -21,6 +21,7 @@ _WORDS = {
     Measured.SWITCHING: "which products shoppers switch between",
     Measured.RETENTION: "how much of a dropped product's sales stays",
 }
+_MOST_LEAVE = 0.7  # of a dropped product's buyers, against about a third in field experiments
 _WELL_KNOWN = 0.3  # the error of a log dissimilarity below which the data have had their say
 
 
@@ -37,7 +38,12 @@ def warnings_of(learned: Learned) -> tuple[str, ...]:
     found = price_warnings(study.sheet, study.panel)
     if not model.trained.converged:
         found.append("The search stopped before it converged, so the estimates are rough.")
-    if Measured.PRICE not in measured:
+    if model.is_too_steep or not model.basis.trusts_prices:
+        found.append(
+            "The prices paid may follow the size of the orders, as quantity discounts do. So the "
+            "elasticity is assumed, not measured."
+        )
+    elif Measured.PRICE not in measured:
         found.append(
             "The response to price is not identified: prices varied too little for these sales. "
             "The elasticity is assumed, not measured."
@@ -54,6 +60,12 @@ def warnings_of(learned: Learned) -> tuple[str, ...]:
         )
     if Measured.RETENTION not in measured:
         found.append("How much of a dropped product's sales stays is assumed, not measured.")
+    elif not learned.saw_absences and learned.leaving > _MOST_LEAVE:
+        found.append(
+            "Promotions added to the total more than they took from other products, so little of a "
+            "dropped product's sales is expected to stay. Few products left the shelf to confirm "
+            "that, and a real delisting may lose less."
+        )
     unsold = study.panel.available.any(axis=1) & ~study.panel.units.any(axis=1)
     if unsold.any():
         names = listed(np.array(study.products, object)[unsold])
@@ -127,21 +139,27 @@ def _constants(learned: Learned) -> pd.DataFrame:
 
 
 def _coefficients(learned: Learned) -> pd.DataFrame:
-    """In utility: per log price or per unit of price, and per unit of each feature."""
+    """In utility, for a unit of the feature or of the logarithm of the price."""
     model, design = learned.model, learned.model.trained.objective.design
     per_price = 1.0 if model.recipe.log_price else model.usual.price_unit
-    scale = np.append([per_price, per_price], model.usual.extra_scale)
+    scale = np.append([per_price, per_price, 1], model.usual.extra_scale)
 
     def figures(effects: Effects) -> Floats:
         common = effects.common.copy()
         common[EVERYDAY] += common[PRICE]
         return common * design.damping(design.nests(effects)) / scale
 
-    names = ["price", "everyday price", *learned.ground.study.panel.feature_names[1:]]
+    names = [
+        "price",
+        "everyday price",
+        "last promotion",
+        *learned.ground.study.panel.feature_names[1:],
+    ]
     notes = np.where(np.isfinite(scale), "", "not identified").astype(object)
     notes[:EXTRAS] = "" if model.measures_price else ASSUMED
     table = _rows("coefficient", names, figures(model.effects), model.spread.errors(figures), notes)
-    return table if model.recipe.everyday else table.drop(index=EVERYDAY)
+    unused = {EVERYDAY: not model.recipe.everyday, DIP: not model.recipe.dip}
+    return table.drop(index=[row for row, is_unused in unused.items() if is_unused])
 
 
 def _own_responses(learned: Learned) -> pd.DataFrame:

@@ -17,7 +17,7 @@ from cnl_core.arrays import Ints
 from cnl_core.catalogue import ANY_PRODUCT, NO_NEST
 from cnl_core.notices import listed
 from cnl_core.problem import locks, with_locks
-from cnl_core.tables import SPEND
+from cnl_core.tables import SPEND, Measured
 
 _BEST_SELLERS = 10  # or a fifth of a small range
 _GROUP_THAT_MATTERS = 0.05  # of today's revenue
@@ -133,7 +133,12 @@ def estimated_gain(review: Review) -> Doubt | None:
 
 def unmeasured_switching(review: Review) -> Doubt | None:
     share = review.revenue_today[review.dropped].sum() / (review.revenue_today.sum() or 1)
-    if not review.assembly.calibrated or share < _DEEP_CUT:
+    measured = review.assembly.settings.measured
+    if measured is None:
+        is_assumed = review.assembly.calibrated
+    else:
+        is_assumed = not {Measured.SWITCHING, Measured.RETENTION} <= set(measured)
+    if not is_assumed or share < _DEEP_CUT:
         return None
     if (stays := retention(review.problem)) < _CAUTIOUS_RETENTION + 0.01:
         return None

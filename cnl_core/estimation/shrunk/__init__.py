@@ -2,6 +2,7 @@
 
 from cnl_core.estimation.shrunk.choosing import CHOICES, beats, candidates, folds, tuned
 from cnl_core.estimation.shrunk.design import (
+    DIP,
     EVERYDAY,
     EXTRAS,
     PRICE,
@@ -10,13 +11,14 @@ from cnl_core.estimation.shrunk.design import (
     Recipe,
     Switching,
 )
+from cnl_core.estimation.shrunk.discounts import prices_follow_orders
 from cnl_core.estimation.shrunk.frame import (
     Frame,
     Tally,
     clock_of,
-    everyday_prices,
     frame_of,
     outlet_names,
+    promotions,
 )
 from cnl_core.estimation.shrunk.grouping import Grouping
 from cnl_core.estimation.shrunk.model import Forecaster, Model, to_totals
@@ -27,6 +29,7 @@ from cnl_core.estimation.shrunk.training import train
 __all__ = [
     "Basis",
     "CHOICES",
+    "DIP",
     "EVERYDAY",
     "EXTRAS",
     "Effects",
@@ -44,11 +47,12 @@ __all__ = [
     "beats",
     "candidates",
     "clock_of",
-    "everyday_prices",
     "folds",
     "frame_of",
     "outlet_names",
     "prepare",
+    "prices_follow_orders",
+    "promotions",
     "stock_outs",
     "to_totals",
     "train",

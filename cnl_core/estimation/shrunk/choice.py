@@ -19,6 +19,7 @@ from cnl_core.estimation.shrunk.frame import Tally
 
 _TINY = 1e-100
 _STEEPEST = 60.0
+_NEWCOMER = 0.1  # a new product's part in the usual sales, so that a new nest has some
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +54,16 @@ class Choice:
     """`ratio` is each product's sales over its usual, before the market's total responds."""
 
     def __init__(
-        self, links: Links, nests: Nests | None, usual: Floats, change: Floats, on_sale: Mask
+        self,
+        links: Links,
+        nests: Nests | None,
+        usual: Floats,
+        change: Floats,
+        on_sale: Mask,
+        known: Mask | None = None,
     ) -> None:
+        """Products that are not `known` in a market come on top of its usual sales."""
+        self.base = usual if known is None else usual * np.where(known, 1, _NEWCOMER)
         self.links, self.nests, self.usual, self.change = links, nests, usual, change
         self.plain = np.exp(np.clip(change, -_STEEPEST, _STEEPEST)) * on_sale
         self.ratio = self.plain
@@ -67,7 +76,7 @@ class Choice:
         raised *= on_sale[product]
         raised *= nests.share[:, None]
         self.weight = raised * usual[product]
-        self.before = self.matrix @ usual + _TINY
+        self.before = self.matrix @ self.base + _TINY
         self.after = links.by_pocket.down(self.weight) + _TINY
         self.growth = np.log(self.after / self.before)
         raised *= np.exp((sigma[:, None] - 1) * self.growth)[pocket]

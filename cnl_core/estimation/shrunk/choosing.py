@@ -10,27 +10,34 @@ from typing import Any
 import numpy as np
 
 from cnl_core.arrays import Floats
-from cnl_core.estimation.shrunk.design import EVERYDAY, Basis, Design, Effects, Recipe, Switching
+from cnl_core.estimation.shrunk.design import (
+    DIP,
+    EVERYDAY,
+    Basis,
+    Design,
+    Effects,
+    Recipe,
+    Switching,
+)
 from cnl_core.estimation.shrunk.frame import Frame, Tally
 from cnl_core.estimation.shrunk.model import Model
 from cnl_core.estimation.shrunk.samples import PILOT, Prepared, prepare
 from cnl_core.estimation.shrunk.training import train
 from cnl_core.progress import Control
 
-# In each, the plainest comes first.
+# In order of preference: a later choice must forecast clearly better than an earlier.
 CHOICES: Mapping[str, Sequence[Any]] = {
     "store_spread": (0.1, 0.3, 1.0),
-    "drift_spread": (0.0, 0.025, 0.06, 0.15, 0.4),
+    "drift_spread": (0.04, 0.0, 0.12, 0.35),
     "log_price": (True, False),
     "response_spread": (0.0, 0.25, 0.6, 1.5),
 }
 _TUNING_ORIGINS = (0.5, 2 / 3, 5 / 6, 1.0)
 _MOST_TUNING_CELLS = 150_000
-_CLEAR = 1.0  # standard errors by which a richer choice must win
-_SIGNIFICANT = 2.5  # standard errors
-# Tastes that are shrunk too far pass for nests. And a curve is followed far beyond the prices that
-# chose it, where two prices alone fit any curve.
-_MARGINS = {"store_spread": 0.0, "log_price": 3.0}
+# By how much a later choice must win, in standard errors and in log-likelihood alike. Tastes that
+# are shrunk too far pass for nests. And a curve is followed far beyond the prices that chose it.
+_MARGINS = {"store_spread": 0.0, "drift_spread": 1.0, "log_price": 3.0, "response_spread": 1.0}
+_SIGNIFICANT = 2.0  # standard errors
 _DECISIVE = 2.0  # in log-likelihood
 
 
@@ -62,7 +69,7 @@ class _Trial:
         design = Design(self.later, sample.usual, sample.basis, recipe)
         fitted = design.fitted(design.pull(design.choice(effects)), self.weight)
         cells = self.weight * self.later.units * np.log(fitted + 1e-300)
-        return Tally(self.later.period)(cells.sum(axis=0))
+        return Tally(self.later.period)(cells.sum(axis=0)) / sample.repeats
 
 
 def tuned(
@@ -82,8 +89,13 @@ def tuned(
         for rival in set(rivals) - set(scores):
             scores[rival] = np.concatenate([trial.scores(rival) for trial in trials])
         best = max(rivals, key=lambda rival: scores[rival].sum())
-        margin = _MARGINS.get(name, _CLEAR)
-        recipe = next(r for r in rivals if not beats(scores[best], scores[r], margin))
+        margin = _MARGINS[name]
+        recipe = next(
+            rival
+            for rival in rivals
+            if scores[best].sum() - scores[rival].sum() <= margin
+            or not beats(scores[best], scores[rival], margin)
+        )
     return recipe
 
 
@@ -105,7 +117,8 @@ def candidates(
 ) -> Candidates:
     """The recipe with no nests, the assumed ones and learned ones, and which the data favour."""
     recipe = replace(recipe, keeps_units=ready.sample.frame.traffic is not None)
-    plain = Model.fitted(ready, replace(recipe, switching=Switching.PLAIN))
+    plain = _with_promotions(ready, Model.fitted(ready, replace(recipe, switching=Switching.PLAIN)))
+    recipe = plain.recipe
     control.advance(0.2)
     models = {Switching.PLAIN: plain}
     if len(ready.sample.basis.grouping.live):
@@ -113,7 +126,7 @@ def candidates(
             models[switching] = Model.fitted(ready, replace(recipe, switching=switching), plain)
     favoured = _favoured(models)
     chosen = insisted if insisted is not None and insisted in models else favoured
-    models[chosen] = _with_kept(ready, _with_everyday(ready, models[chosen]))
+    models[chosen] = _with_kept(ready, models[chosen])
     control.advance(1)
     return Candidates(models, chosen, len(models) > 1 and favoured is not Switching.ASSUMED)
 
@@ -131,20 +144,29 @@ def _favoured(models: Mapping[Switching, Model]) -> Switching:
     return Switching.LEARNED if learned > assumed + _DECISIVE else Switching.ASSUMED
 
 
-def _with_everyday(ready: Prepared, model: Model) -> Model:
-    """The everyday price keeps a response of its own only where that clearly differs."""
-    features = model.trained.objective.design.features
-    if not ready.sample.frame.timed or np.abs(features[EVERYDAY]).max() < 1e-6:
+def _with_promotions(ready: Prepared, model: Model) -> Model:
+    """A response to the everyday price, and a dip after promotions, stay only if they are clear."""
+    if not ready.sample.frame.timed:
         return model
-    rival = Model.fitted(ready, replace(model.recipe, everyday=True), model)
-    differs = abs(rival.effects.common[EVERYDAY]) > _SIGNIFICANT * rival.response_errors[EVERYDAY]
-    return rival if differs else model
+    rival = Model.fitted(ready, replace(model.recipe, everyday=True, dip=True), model)
+    clear = rival.effects.common / (_SIGNIFICANT * rival.response_errors + 1e-300)
+    recipe = replace(model.recipe, everyday=abs(clear[EVERYDAY]) > 1, dip=clear[DIP] < -1)
+    known = {each.recipe: each for each in (model, rival)}
+    return known[recipe] if recipe in known else Model.fitted(ready, recipe, rival)
 
 
 def _with_kept(ready: Prepared, model: Model) -> Model:
-    """Traffic counts a unit as a shopper. Without it, the assumption stands until refuted."""
+    """What a switching shopper keeps is as assumed until refuted, unless traffic holds true.
+
+    Traffic counts each unit as one shopper.
+    """
     if np.ptp(np.log(ready.sample.basis.size)) < 0.01:
         return model
     other = replace(model.recipe, keeps_units=not model.recipe.keeps_units)
-    rival, repeats = Model.fitted(ready, other, model), ready.sample.repeats
-    return rival if rival.evidence(repeats) > model.evidence(repeats) + _DECISIVE else model
+    sized, by_units = sorted(
+        [model, Model.fitted(ready, other, model)], key=lambda each: each.recipe.keeps_units
+    )
+    lead = by_units.evidence(ready.sample.repeats) - sized.evidence(ready.sample.repeats)
+    has_traffic = ready.sample.frame.traffic is not None
+    holds = has_traffic and by_units.measures_retention and by_units.totals.captive == 0
+    return by_units if lead > (-_DECISIVE if holds else _DECISIVE) else sized

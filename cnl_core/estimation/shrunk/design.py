@@ -13,7 +13,7 @@ from cnl_core.estimation.shrunk.frame import Frame, Tally
 from cnl_core.estimation.shrunk.grouping import Grouping
 from cnl_core.words import Word
 
-PRICE, EVERYDAY, EXTRAS = 0, 1, 2  # the rows of the responses
+PRICE, EVERYDAY, DIP, EXTRAS = range(4)  # the rows of the responses
 _WIDEST_PRICE = 5.0  # times the usual. Beyond it a price is a slip, or a gift.
 _MOST_SPELLS, _SHORTEST_SPELL = 24, 4
 
@@ -33,6 +33,7 @@ class Recipe:
     drift_spread: float = 0.0  # of its step from one spell of periods to the next
     response_spread: float = 0.0  # of its elasticity about the common one
     everyday: bool = False  # whether the everyday price has a response of its own
+    dip: bool = False  # whether sales dip after a promotion, as shoppers use up their stock
     seasons: bool = True
     robust: bool = True
     switching: Switching = Switching.PLAIN
@@ -49,6 +50,7 @@ class Basis:
     elasticity: float
     retention: float
     signs: Floats  # of the features beside the price
+    trusts_prices: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +92,7 @@ class Usual:
         logs, count = by_outlet(np.log(np.where(priced, frame.everyday, 1))), by_outlet(priced)
         chain = logs.sum(axis=1) / np.where(priced.any(axis=1), priced.sum(axis=1), np.nan)
         ranged = by_outlet(on) > 0
+        ranged |= frame.seen[:, None] & ~ranged.any(axis=0)  # a new outlet is like the chain
         extras = (frame.extras * on).sum(axis=2) / np.maximum(on.sum(axis=1), 1)
         squares = ((frame.extras - extras[:, :, None]) ** 2 * on).sum(axis=(1, 2))
         scale = 2 * np.sqrt(squares / max(on.sum(), 1))
@@ -117,7 +120,9 @@ class Design:
         self.size = (np.ones(len(basis.size)) if recipe.keeps_units else basis.size)[:, None]
         self.outlet: Ints = frame.outlet % (frame.outlets + 1)
         self.spell = np.maximum(np.searchsorted(usual.spell_starts, frame.clock, "right") - 1, 0)
-        self.ranged = usual.ranged.take(self.outlet, axis=1) | frame.available
+        known = usual.ranged.take(self.outlet, axis=1)
+        self.ranged = known | frame.available
+        self.known = None if (known == self.ranged).all() else known
         # An outlet's own level of prices goes with its tastes, and says nothing of elasticity.
         zone = self.outlet if recipe.store_spread else np.full(len(self.outlet), -1)
         centre = usual.price.take(zone, axis=1)
@@ -129,7 +134,9 @@ class Design:
             else (ratio - 1) * np.nan_to_num(centre) / usual.price_unit
         )
         extras = (frame.extras - usual.extras[:, :, None]) / usual.extra_scale[:, None, None]
-        self.features = np.concatenate([moved, np.nan_to_num(extras)]) * frame.available
+        features = np.concatenate([moved, [frame.last_cut], np.nan_to_num(extras)])
+        features[:EXTRAS] *= basis.trusts_prices
+        self.features = features * frame.available
 
     def nests(self, effects: Effects) -> Nests | None:
         if not self.is_nested:
@@ -152,7 +159,7 @@ class Design:
         usual *= self.ranged
         response = (effects.common[:, None] + effects.own) * self.damping(nests)
         change = np.einsum("kp,kpm->pm", response, self.features)
-        return Choice(self.grouping.links, nests, usual, change, self.frame.available)
+        return Choice(self.grouping.links, nests, usual, change, self.frame.available, self.known)
 
     def pull(self, choice: Choice) -> Floats:
         """In proportion to the units sold, within an aisle of a market."""

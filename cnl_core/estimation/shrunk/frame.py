@@ -27,6 +27,7 @@ class Frame:
     available: Mask
     price: Floats
     everyday: Floats
+    last_cut: Floats  # how deep a promotion ran in the period before
     extras: Floats  # (features beside the price, products, markets)
     traffic: Floats | None  # (markets,)
     outlet: Ints  # (markets,); -1 for one that the fit has not seen
@@ -35,11 +36,8 @@ class Frame:
     timed: bool  # False where the clock only shuffles the markets
 
     def take(self, markets: Ints) -> Frame:
-        cells = ("units", "available", "price", "everyday", "extras", "traffic", "outlet", "clock")
-        found = {name: getattr(self, name) for name in cells}
-        taken: dict[str, Any] = {
-            name: a if a is None else a.take(markets, axis=-1) for name, a in found.items()
-        }
+        arrays = {name: a for name, a in vars(self).items() if isinstance(a, np.ndarray)}
+        taken: dict[str, Any] = {name: a.take(markets, axis=-1) for name, a in arrays.items()}
         return replace(self, **taken)
 
     def without(self, cells: Mask) -> Frame:
@@ -86,11 +84,15 @@ def frame_of(panel: Panel) -> Frame:
     timed = panel.period is not None and len(np.unique(panel.period)) > 1
     clock = clock_of(panel.markets["period"], []) if timed else _shuffled(panel.markets)
     price = panel.features[0]
+    everyday, last_cut = (
+        promotions(price, panel.available, outlet, clock) if timed else (price, 0 * price)
+    )
     return Frame(
         panel.units,
         panel.available,
         price,
-        np.maximum(everyday_prices(price * panel.available, outlet, clock) * timed, price),
+        everyday,
+        last_cut,
         panel.features[1:],
         None if panel.leaving is None else panel.shoppers,
         outlet,
@@ -119,13 +121,21 @@ def clock_of(labels: pd.Series, known: Sequence[str]) -> Floats:
     return np.round((labels.map(place).to_numpy(float) - own[0]) / step, 3)
 
 
-def everyday_prices(price: Floats, outlet: Ints, clock: Floats) -> Floats:
-    """The highest of an outlet's last few prices. Its first few periods share theirs."""
+def promotions(
+    price: Floats, available: Mask, outlet: Ints, clock: Floats
+) -> tuple[Floats, Floats]:
+    """The everyday price, and how far below its own the price of the period before was, in logs.
+
+    The everyday price is the highest of an outlet's last few. Its first few periods share theirs.
+    """
     order = np.lexsort((clock, outlet))
-    own, place = outlet[order], np.arange(len(order))
+    own, place, shown = outlet[order], np.arange(len(order)), (price * available)[:, order]
     first, last = np.searchsorted(own, own), np.searchsorted(own, own, "right") - 1
     start = np.maximum(place - _LONGEST_PROMOTION, first)
-    highest = np.zeros(price.shape)
+    everyday = price[:, order]
     for step in range(_LONGEST_PROMOTION + 1):
-        np.maximum(highest, price[:, order[np.minimum(start + step, last)]], out=highest)
-    return highest[:, np.argsort(order)]
+        np.maximum(everyday, shown[:, np.minimum(start + step, last)], out=everyday)
+    cut = np.log(np.divide(everyday, shown, out=np.ones(shown.shape), where=shown > 0))
+    follows = (place > first) & (np.abs(np.diff(clock[order], prepend=0) - 1) < 0.5)
+    back = np.argsort(order)
+    return everyday[:, back], (np.minimum(cut, 1)[:, place - 1] * follows)[:, back]

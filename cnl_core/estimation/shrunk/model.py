@@ -11,12 +11,14 @@ from cnl_core.arrays import Floats, weighted_median
 from cnl_core.demand import from_nests
 from cnl_core.estimation.shrunk.design import PRICE, Basis, Design, Effects, Recipe, Usual, widened
 from cnl_core.estimation.shrunk.frame import Frame
+from cnl_core.estimation.shrunk.noise import Noise
 from cnl_core.estimation.shrunk.samples import Prepared
 from cnl_core.estimation.shrunk.spread import Spread, spread_of
 from cnl_core.estimation.shrunk.totals import MEASURED_CAPTIVE, Aisles, Totals, TotalsFit
 from cnl_core.estimation.shrunk.training import COMMON_SPREAD, Trained, train
 
 _LEAST_ASSUMED_BUYING = 0.1
+_STEEPEST = -12.0  # no whole range is so elastic: its prices must depend on its sales
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +63,7 @@ def to_totals(units: Floats, frame: Frame) -> Floats:
 @dataclass(frozen=True, eq=False)
 class Model(Forecaster):
     trained: Trained
+    noise: Noise
 
     @classmethod
     def fitted(cls, ready: Prepared, recipe: Recipe, like: Model | None = None) -> Model:
@@ -75,7 +78,7 @@ class Model(Forecaster):
             _assumed_buying(design, effects, sample.basis.retention),
         ).fitted(recipe.seasons, like.totals.seasons if like else None)
         effects = replace(effects, constant=_with_unseen(effects.constant, sample.usual, design))
-        return cls(sample.basis, recipe, sample.usual, effects, totals, trained)
+        return cls(sample.basis, recipe, sample.usual, effects, totals, trained, ready.noise)
 
     @cached_property
     def spread(self) -> Spread:
@@ -90,7 +93,12 @@ class Model(Forecaster):
 
     @property
     def measures_price(self) -> bool:
-        return bool(self.response_errors[PRICE] < COMMON_SPREAD / 2.5)
+        is_sure = self.response_errors[PRICE] < COMMON_SPREAD / 2.5
+        return bool(is_sure and not self.is_too_steep)
+
+    @property
+    def is_too_steep(self) -> bool:
+        return bool(self.effects.common[PRICE] < _STEEPEST)
 
     @property
     def measures_retention(self) -> bool:

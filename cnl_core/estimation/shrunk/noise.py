@@ -19,6 +19,7 @@ class Noise:
 
     lumpiness: float = 1.0  # above 1 where shoppers buy several at a time
     shocks: float = 0.0
+    grain: float = 1.0  # the least that can be sold
 
     @classmethod
     def of(cls, units: Floats, expected: Floats, cells: Mask, freedom: float = 1.0) -> Noise:
@@ -27,6 +28,7 @@ class Noise:
         mean, squares = expected[cells], (units - expected)[cells] ** 2 / freedom
         if not len(mean):
             return cls()
+        grain = float(units[units > 0].min(initial=1))
         terms = np.column_stack([mean, mean**2])
         found = np.array([max(squares.sum() / mean.sum(), 1e-9), 0.0])
         for _ in range(6):
@@ -36,8 +38,8 @@ class Noise:
             capped = np.minimum(squares, _MOST_SURPRISE * slack)
             root = 1 / np.sqrt(variance * slack)
             found = nnls(terms * root[:, None], capped * root)[0]
-            found[0] = max(found[0], min(units[units > 0].min(initial=1), 1))
-        return cls(*found.tolist())
+            found[0] = max(found[0], grain)
+        return cls(float(found[0]), float(found[1]), grain)
 
     def weight(self, expected: Floats) -> Floats:
         """What makes a Poisson likelihood fit for this noise."""
@@ -45,8 +47,8 @@ class Noise:
 
     def log_chance_of_none(self, expected: Floats) -> Floats:
         """Under the negative binomial of this variance."""
-        excess = np.maximum(self.lumpiness - 1 + self.shocks * expected, 1e-9)
-        return -expected * np.log1p(excess) / excess
+        excess = np.maximum(1 / self.weight(expected) / self.grain - 1, 1e-9)
+        return -expected / self.grain * np.log1p(excess) / excess
 
 
 def common_shocks(frame: Frame, surprise: Floats) -> float:

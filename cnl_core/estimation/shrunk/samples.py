@@ -9,6 +9,7 @@ from scipy.special import expit, logit
 
 from cnl_core.arrays import Floats, Mask
 from cnl_core.estimation.shrunk.design import Basis, Design, Effects, Recipe, Usual
+from cnl_core.estimation.shrunk.discounts import steadiness
 from cnl_core.estimation.shrunk.frame import Frame, Tally
 from cnl_core.estimation.shrunk.noise import Noise, common_shocks
 from cnl_core.estimation.shrunk.training import Sample, Trained, train
@@ -16,6 +17,7 @@ from cnl_core.progress import Control
 
 PILOT = Recipe(store_spread=0.5, drift_spread=0.05, response_spread=0.3)
 _CLEARLY_ABSENT = -7.0  # the log chance of selling nothing that only an empty shelf explains
+_STEADY = 0.6
 _TRICKLE, _BRISK = 0.04, 50  # this share of such usual sales is the last of the stock
 
 
@@ -57,10 +59,9 @@ def stock_outs(frame: Frame, basis: Basis, control: Control) -> Mask:
     found = _trickles(frame)
     if not empty.any():
         return found
-    # At first every zero of a product that usually sells well is in doubt.
-    doubted = found | (
-        empty & (_usual_when_selling(frame) > 5 * frame.units[frame.units > 0].min())
-    )
+    # At first every zero of a product that usually sells well and steadily is in doubt.
+    brisk = _usual_when_selling(frame) > 5 * min(frame.units[frame.units > 0].min(), 1)
+    doubted = found | (empty & brisk & (steadiness(frame) > _STEADY)[:, frame.outlet])
     start = None
     for _ in range(3):
         ready = prepare(frame.without(doubted), basis, control, start=start)

@@ -14,7 +14,7 @@ from scipy import linalg, sparse
 
 from cnl_core.arrays import Floats, Ints
 
-_VARIANCES = (1e-6, 3e-4, 3e-3, 0.015, 0.06, 0.25)
+_VARIANCES = (1e-6, 3e-4, 0.002, 0.008, 0.025, 0.06, 0.13, 0.3)
 _MEMORIES = (4.0, 15.0, 60.0)  # periods
 _CALENDAR = (7.0, 12.0, 52.18)  # days in a week, and months and weeks in a year
 _CYCLE_EVIDENCE = 6.0  # in log-likelihood, since several lengths are tried
@@ -58,8 +58,16 @@ class Equations:
     """Least squares for target = level[place] + season[knot] + slope × lever, less the levels."""
 
     def __init__(
-        self, place: Ints, knot: Ints, knots: int, weight: Floats, lever: Floats, target: Floats
+        self,
+        place: Ints,
+        knot: Ints,
+        knots: int,
+        weight: Floats,
+        lever: Floats,
+        target: Floats,
+        stretch: float,
     ) -> None:
+        """`stretch` is the log Jacobian of the target in the totals, for evidence to compare."""
         rows = np.arange(len(place))
         columns = sparse.hstack(
             [
@@ -71,7 +79,7 @@ class Equations:
         sums = (sparse.csr_array((weight, (place, rows))) @ columns).toarray()
         self.means = sums / (np.bincount(place, weight)[:, None] + 1e-12)
         self.products = (columns.T @ (columns * weight[:, None])).toarray() - sums.T @ self.means
-        self.log_weight = float(np.log(weight[weight > 0]).sum())
+        self.log_weight = float(np.log(weight[weight > 0]).sum()) + 2 * stretch
 
     def _through(self, seasons: Seasons) -> tuple[Floats, Floats, float]:
         """The loadings of lever and target, their products less the seasons, and a log volume."""

@@ -43,13 +43,16 @@ class Today:
             available=self.carried,
             price=cells,
             everyday=cells,
+            last_cut=0 * cells,
             extras=np.tile(model.usual.extras[:, :, None], len(self.outlets)),
             traffic=None if traffic is None else self._sums(traffic * year) / self._sums(year),
             outlet=self.outlets,
             clock=np.full(len(self.outlets), past.clock.max()),
         )
         seasons = np.exp(model.totals.seasons.at(np.unique(past.clock)[-_YEAR:]))
-        self.season = np.full(len(self.outlets), np.log(seasons.mean()))
+        # Forecasts are of a typical period, and the average one lies above that.
+        average = np.log(seasons.mean()) + model.totals.seasons.shocks / 2
+        self.season = np.full(len(self.outlets), average)
 
     def _sums(self, cells: Floats | Mask) -> Floats:
         return Tally(self.past.outlet, self.past.outlets)(cells)[..., self.outlets]

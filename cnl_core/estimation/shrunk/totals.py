@@ -10,6 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import spence
 
 from cnl_core.arrays import Floats
 from cnl_core.estimation.shrunk.choice import Choice
@@ -35,8 +36,8 @@ class Aisles:
     @classmethod
     def of(cls, design: Design, choice: Choice) -> Aisles:
         down = design.grouping.links.by_aisle.down
-        usual = down(choice.usual / design.size) + 1e-300
-        gain = down(choice.usual * choice.ratio) / (down(choice.usual) + 1e-300) - 1
+        usual = down(choice.base / design.size) + 1e-300
+        gain = down(choice.usual * choice.ratio) / (down(choice.base) + 1e-300) - 1
         return cls(down(design.pull(choice)) / usual, gain)
 
 
@@ -106,16 +107,19 @@ class TotalsFit:
         design, gain, seasons = self.design, self.aisles.gain, totals.seasons
         usual, expected, clock = totals.usual(design), self._expected(totals), design.frame.clock
         lever = (_seen_buying(design, usual) - 1) * gain / (1 + totals.buying(design, usual) * gain)
-        miss = np.minimum(self.sold / expected - 1, 3 + 30 * self.lumpiness / expected)
-        target = miss + seasons.at(clock) + lever * totals.captive
+        known = seasons.at(clock) + lever * totals.captive
         knot = np.tile(seasons.knot(clock), len(gain))
         place = (np.arange(len(gain))[:, None] * totals.level.shape[1] + design.outlet).ravel()
 
         def equations(shocks: float) -> Equations:
+            # Totals well above this miss by a factor, and those well below it by a number.
+            bend = self.lumpiness / shocks
+            miss = np.log((self.sold + bend) / (expected + bend)) * (1 + bend / expected)
             weight = (self.exposure > 0) / (self.lumpiness / expected + shocks)
-            return Equations(
-                place, knot, len(seasons.knots), weight.ravel(), lever.ravel(), target.ravel()
-            )
+            target = known + miss
+            cells = weight.ravel(), lever.ravel(), target.ravel()
+            stretch = np.log((expected + bend) / (self.sold + bend))[self.exposure > 0].sum()
+            return Equations(place, knot, len(seasons.knots), *cells, stretch)
 
         if tunes:
             seasons = likeliest(seasons, equations)
@@ -132,7 +136,8 @@ class TotalsFit:
         return float(np.clip(trust * seen + (1 - trust) * self.assumed, 0, _MOST_BUYING))
 
     def _evidence(self, totals: Totals) -> float:
-        expected, sold = self._expected(totals) / self.lumpiness, self.sold / self.lumpiness
+        """The quasi-likelihood whose slope is the weighted miss of `_improved`."""
         shocks = totals.seasons.shocks
-        each = sold * np.log(expected) - (sold + 1 / shocks) * np.log1p(shocks * expected)
-        return float(each[self.exposure > 0].sum()) - totals.seasons.penalty
+        expected, sold = np.array([self._expected(totals), self.sold]) * shocks / self.lumpiness
+        each = np.log1p(sold) * np.log(expected) + spence(1 + expected)
+        return float(each[self.exposure > 0].sum()) / shocks - totals.seasons.penalty

@@ -10,6 +10,7 @@ from scipy.optimize import Bounds, minimize
 from cnl_core.arrays import Floats, sum_by
 from cnl_core.estimation.shrunk.choice import Choice, Nests
 from cnl_core.estimation.shrunk.design import (
+    DIP,
     EVERYDAY,
     EXTRAS,
     PRICE,
@@ -58,7 +59,7 @@ class Objective:
         self._sold = np.flatnonzero(self.counted)
         self.guess = self._guess()
         spread = np.full(len(self.guess.common), _FEATURE_PART * recipe.response_spread)
-        spread[[PRICE, EVERYDAY]] = recipe.response_spread, 0
+        spread[[PRICE, EVERYDAY, DIP]] = recipe.response_spread, 0, 0
         self.own_spread = spread[:, None]
 
     def _guess(self) -> Effects:
@@ -93,7 +94,7 @@ class Objective:
             np.full(guess.log_dissimilarity.shape, 10.0 * learns),
             np.full(guess.importance.shape, 5.0 * learns * recipe.importances * has_attributes),
         )
-        room.common[EVERYDAY] *= recipe.everyday
+        room.common[[EVERYDAY, DIP]] *= recipe.everyday, recipe.dip
         low, high = (guess.shaped(guess.flat() + side * room.flat()) for side in (-1, 1))
         high.common[PRICE] = 0
         low.common[EXTRAS:][signs > 0] = high.common[EXTRAS:][signs < 0] = 0
