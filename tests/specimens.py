@@ -107,8 +107,9 @@ def commands(folder):
     return {
         "cnl solve": [*solve, "--json", "--output", folder / "plan.xlsx"],
         "cnl solve to CSV": [*solve, "--output", folder / "plan.csv"],
-        "cnl plan": ["plan", folder / "orders.csv", "--max-products", 2, "--json"],
+        "cnl plan": ["plan", folder / "orders.csv", "--max-products", 2, "--no-history", "--json"],
         "cnl fit": ["fit", folder / "history.csv", "--model", "best", "--json"],
+        "cnl fit --backtest": ["fit", folder / "history.csv", "--backtest", "--json"],
         "bad input": ["solve", folder / "missing"],
         "rules that conflict": ["solve", folder / "conflict"],
         "no plan in time": ["solve", folder / "tangled", "--time-limit", 1e-9],

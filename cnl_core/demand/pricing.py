@@ -65,6 +65,12 @@ def with_price_levels(
     if settings.keep_to_prices_seen:
         unseen = beyond_prices_seen(products, offers.product[source[laddered], None], rungs)
         rungs = np.where(unseen, price[laddered, None], rungs)
+        if unseen.any():
+            findings.notice(
+                "ladder_trimmed",
+                f"{unseen.sum():,} of the ladder's {unseen.size:,} steps lie beyond the prices "
+                "seen, and are left out. Set keep_to_prices_seen to no to try them.",
+            )
     # Today's offer comes last, and is kept only where no level has its price.
     price = np.concatenate([price, rungs.ravel(), offers.price[today]])
     source = np.concatenate([source, np.repeat(source[laddered], len(steps)), today])
