@@ -1,4 +1,4 @@
-"""The decision: what to keep, add, drop and reprice, and the proof."""
+"""The decision: what to keep, add, drop and reprice, and how far to trust it."""
 
 import streamlit as st
 
@@ -10,27 +10,34 @@ from cnl_ui.views import plan as view
 workspace = shell.page("Plan")
 view.introduction(workspace)
 ui.offer_starting_assumptions(workspace)
-ui.solver_controls(workspace)
+toolbar = st.container(horizontal=True, vertical_alignment="bottom")
+with toolbar:
+    ui.solver_controls(workspace)
 solution = ui.current_plan(workspace)
-with st.container(horizontal=True, vertical_alignment="center"):
-    view.decision_counts(view.decision_table(workspace, solution))
+trust = ui.Trust(workspace, solution)
+with toolbar:
     st.space("stretch")
-    view.downloads(solution, workspace.options["source"])
+    view.downloads(workspace, solution)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    ui.gain(solution, trust)
+    ui.decision_counts(workspace, solution, trust)
+ui.checks(workspace, solution)
 view.headline(solution)
+view.proof(solution)
 limited = facts.limits_the_range(solution.problem)
 with st.container():
     if not limited:
         ui.suggest_size(workspace, solution)
     ui.restocking_note(solution.problem)
-ui.proof(solution)
 view.charts(solution)
 st.subheader("Product by product", anchor=False)
-with st.container(key="decisions"):
-    view.products(workspace, solution)
+ui.product_table(workspace, solution, trust)
 view.solve_again(workspace)
 with st.container():
     if limited:
         ui.other_sizes(workspace, solution)
+view.estimates(workspace, solution)
 view.rules(solution)
 view.segments(solution)
 ui.notices(solution.problem.notices)
+trust.follow()

@@ -1,4 +1,4 @@
-"""Checking the plan: where sales go, what simple practice earns, and a range built by hand."""
+"""Checking the plan: where sales go, a delist order, simple practice, and a range by hand."""
 
 import streamlit as st
 
@@ -10,6 +10,7 @@ workspace = shell.page("Review")
 solution = ui.current_plan(workspace)
 parts = {
     "Demand transfer": view.transfer,
+    "Delist order": view.delist,
     "Against simple practice": view.practice,
     "Build a range by hand": view.by_hand,
 }

@@ -9,7 +9,7 @@ from cnl_core.estimation.fitting import Fit, fit
 from cnl_core.estimation.follow_up import PlanCheck, check_plan
 from cnl_core.estimation.from_sales import LearnedDemand, learn_demand
 from cnl_core.estimation.options import MODELS, FitOptions
-from cnl_core.estimation.purchases import learn_nests, with_learned_nests
+from cnl_core.estimation.purchases import LEARNED, learn_nests, with_learned_nests
 from cnl_core.estimation.stopping import StoppedError
 from cnl_core.estimation.study import Study
 
@@ -19,6 +19,7 @@ __all__ = [
     "Comparison",
     "Fit",
     "FitOptions",
+    "LEARNED",
     "LearnedDemand",
     "MODELS",
     "MOST_ROWS",

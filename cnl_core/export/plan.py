@@ -24,9 +24,12 @@ from cnl_core.problem import Solution, assembly_of, evaluate, has_gain, proof_in
 _SECONDS_A_CASE = 0.5
 
 
-def plan_csv(solution: Solution) -> bytes:
-    """The range. A CSV file has no room for notes, so any checks go down a last column."""
-    table, doubts = solution.offered, checks(solution)["message"].tolist()
+def plan_csv(solution: Solution, warning: str = "") -> bytes:
+    """The range. A CSV file has no room for notes, so a warning and checks go in a last column."""
+    table, doubts = (
+        solution.offered,
+        [warning] * bool(warning) + checks(solution)["message"].tolist(),
+    )
     if doubts:
         notes = [" ".join(part) for part in np.array_split(doubts, max(len(table), 1))]
         table = table.assign(check_before_you_act=notes)
@@ -66,7 +69,8 @@ def plan_tables(solution: Solution) -> dict[str, pd.DataFrame]:
     return {name: table for name, table in tables.items() if len(table)}
 
 
-def plan_workbook(solution: Solution) -> bytes:
+def plan_workbook(solution: Solution, warning: str = "") -> bytes:
+    """A warning gets the first sheet to itself, so that it is read."""
     settings = assembly_of(solution.problem).settings
     symbol = f'"{settings.currency.replace(chr(34), "")[:8]}"' if settings.currency else ""
     amount = "#,##0" if settings.shoppers else "0.0000"
@@ -79,7 +83,8 @@ def plan_workbook(solution: Solution) -> bytes:
     }
     formats |= dict.fromkeys(["revenue", "profit", "incremental_value"], symbol + amount)
     formats |= {f"{name}_today": style for name, style in formats.items()}
-    return write_workbook(plan_tables(solution), formats)
+    first = {"Read this first": pd.DataFrame({"warning": [warning]})} if warning else {}
+    return write_workbook(first | plan_tables(solution), formats)
 
 
 def solution_record(solution: Solution) -> dict[str, Any]:

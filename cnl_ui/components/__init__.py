@@ -1,7 +1,9 @@
 """The parts that pages are built from."""
 
 from cnl_ui.components.assumptions import offer_starting_assumptions, stays, stays_range
+from cnl_ui.components.background import follow, watch
 from cnl_ui.components.conditions import amount_columns
+from cnl_ui.components.decisions import decision_counts, product_table
 from cnl_ui.components.downloads import download, download_table
 from cnl_ui.components.editor import edit_table
 from cnl_ui.components.files import side_file
@@ -18,19 +20,25 @@ from cnl_ui.components.similarity import similarity
 from cnl_ui.components.sliders import Sliders, reset_sliders
 from cnl_ui.components.solving import current_plan, proof, solver_controls
 from cnl_ui.components.tables import columns_for, table
+from cnl_ui.components.trust import Trust, checks, gain
 from cnl_ui.components.waiting import on_request, progress
 
 __all__ = [
     "EXPECTED",
     "Sliders",
+    "Trust",
     "amount_columns",
     "bound",
     "chart",
+    "checks",
     "columns_for",
     "current_plan",
+    "decision_counts",
     "download",
     "download_table",
     "edit_table",
+    "follow",
+    "gain",
     "grocery_button",
     "guarded",
     "headings_of",
@@ -44,6 +52,7 @@ __all__ = [
     "orders_button",
     "other_sizes",
     "pending_upload",
+    "product_table",
     "progress",
     "proof",
     "reset_sliders",
@@ -64,4 +73,5 @@ __all__ = [
     "table",
     "template_buttons",
     "upload_box",
+    "watch",
 ]

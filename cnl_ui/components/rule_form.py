@@ -11,7 +11,7 @@ import cnl_core as cnl
 from cnl_core.io import values
 from cnl_core.notices import quoted
 from cnl_core.problem import product_labels, rules_of, with_rules
-from cnl_core.rules import KINDS, Rule
+from cnl_core.rules import KINDS, Rule, RuleKind
 from cnl_ui import text
 from cnl_ui.components.conditions import amount_columns, condition, group_columns
 from cnl_ui.components.messages import guarded
@@ -68,11 +68,28 @@ def rule_form(workspace: Workspace) -> None:
             guarded(add)()
             st.rerun()
         st.markdown(f"**{text.markdown(naming.rule_sentence(rule, product_labels(problem)))}**")
+    if meaning := _meaning(rule):
+        st.caption(text.markdown(meaning))
+
+
+def _meaning(rule: Rule) -> str:
+    """What a ratio is taken of, which its sentence leaves open."""
+    if rule.kind == RuleKind.PRICE_INDEX:
+        each = f" Each {rule.for_each} must meet it on its own." if rule.for_each else ""
+        return (
+            "The carried products' prices against today's, weighted by today's sales. At 100%, "
+            f"some prices may rise if others fall. It needs a price ladder, on Demand.{each}"
+        )
+    if rule.kind != RuleKind.SHARE or not rule.for_each:
+        return ""
+    if rule.where:
+        return f"The share is of what each {rule.for_each} carries, and not of the whole range."
+    return f"Each {rule.for_each}'s share of the whole range."
 
 
 def _limits(problem: cnl.Problem, rule: Rule) -> Rule:
     side = st.selectbox(
-        "Carry" if rule.kind in ("limit", "share") else "Make",
+        {"limit": "Carry", "share": "Carry", "price_index": "Keep prices"}.get(rule.kind, "Make"),
         ["at most", "at least", "exactly"],
         width=120,
     )

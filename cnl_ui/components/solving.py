@@ -7,6 +7,7 @@ import time
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.export import PROOF_COVERS
 from cnl_core.problem import METHODS, proof_in_words
 from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import OBJECTIVES
@@ -23,32 +24,18 @@ _METHOD_NAMES = {"auto": "Auto (fastest)", "milp": "Paper's MILP", "bisection": 
 
 
 def solver_controls(workspace: Workspace) -> None:
-    options, change = workspace.options, workspace.change
-    guarantee = options["guarantee"]
-    aim, proof, epsilon, method, limit, go = st.columns(
-        [1, 1, 1, 1.3, 1, 0.9], vertical_alignment="bottom"
-    )
+    """For a row. The aim and ε are at hand, and the rest is tucked away."""
+    guarantee, change = workspace.options["guarantee"], workspace.change
     bound(
-        aim.selectbox,
+        st.selectbox,
         "Aim for most",
         workspace.problem.settings["objective"],
         lambda objective: change(workspace.problem.with_settings(objective=objective)),
         options=OBJECTIVES,
+        width=130,
     )
     bound(
-        proof.number_input,
-        "Guarantee (%)",
-        100.0 * guarantee,
-        lambda percent: change(guarantee=round(percent / 100, 12)),
-        min_value=50.0,
-        max_value=100.0,
-        step=0.1,
-        format="%.2f",
-        help="The plan is proved to earn at least this share of the best possible. 100 proves the "
-        "best.",
-    )
-    bound(
-        epsilon.number_input,
+        st.number_input,
         "Accuracy ε",
         (1 - guarantee) / (1 + guarantee),
         lambda value: change(guarantee=max((1 - value) / (1 + value), 0.5)),
@@ -56,10 +43,31 @@ def solver_controls(workspace: Workspace) -> None:
         max_value=1 / 3,
         step=0.001,
         format="%.5f",
-        help="The same setting in the paper's terms: guarantee = (1 − ε) / (1 + ε).",
+        width=150,
+        help="How near the best plan the search must prove that it has come. Smaller is nearer, "
+        "and slower. The guarantee is (1 − ε) / (1 + ε).",
+    )
+    with st.popover("Solver", icon=":material/settings:"):
+        _other_controls(workspace)
+    st.button("Solve", on_click=workspace.solve, icon=":material/play_arrow:")
+
+
+def _other_controls(workspace: Workspace) -> None:
+    options, change = workspace.options, workspace.change
+    bound(
+        st.number_input,
+        "Guarantee (%)",
+        100.0 * options["guarantee"],
+        lambda percent: change(guarantee=round(percent / 100, 12)),
+        min_value=50.0,
+        max_value=100.0,
+        step=0.1,
+        format="%.2f",
+        help="The same setting as ε. The plan is proved to earn at least this share of the best "
+        "possible. 100 proves the best.",
     )
     bound(
-        method.selectbox,
+        st.selectbox,
         "Method",
         options["method"],
         lambda name: change(method=name),
@@ -67,7 +75,7 @@ def solver_controls(workspace: Workspace) -> None:
         format_func=_METHOD_NAMES.get,
     )
     bound(
-        limit.number_input,
+        st.number_input,
         "Time limit (s)",
         float(options["time_limit"]),
         lambda seconds: change(time_limit=seconds),
@@ -75,12 +83,6 @@ def solver_controls(workspace: Workspace) -> None:
         max_value=3600.0,
         step=10.0,
         format="%.0f",
-    )
-    go.button(
-        "Solve",
-        on_click=workspace.solve,
-        width="stretch",
-        icon=":material/play_arrow:",
     )
 
 
@@ -142,6 +144,8 @@ def proof(solution: cnl.Solution) -> None:
             " No range within your rules can beat "
             f"{units.write(solution.upper_bound * units.shoppers)} of {units.objective}."
         )
-    proved = solution.status in (cnl.Status.OPTIMAL, cnl.Status.GUARANTEED)
-    show = st.success if proved else st.warning
-    show(text.markdown(f"{words} Solved in {solution.seconds:.2f} s."), icon=":material/verified:")
+    words = text.markdown(f"{words} {PROOF_COVERS} Solved in {solution.seconds:.2f} s.")
+    if solution.status in (cnl.Status.OPTIMAL, cnl.Status.GUARANTEED):
+        st.caption(f":material/verified: {words}")
+    else:
+        st.warning(words, icon=":material/timer:")

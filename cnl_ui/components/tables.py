@@ -37,6 +37,9 @@ _PERCENT = {
     "held_out_error",
     "buy",
     "leave",
+    "gap",
+    "error",
+    "bias",
 }
 
 
@@ -64,7 +67,7 @@ def columns_for(
                 digits = digits if units.shoppers == 1 else min(digits, 2)
                 style = f"{symbol.replace('%', '%%')}%,.{2 if measure == 'price' else digits}f"
             else:
-                digits = digits if measure == "units" else max(digits, 2)
+                digits = digits if measure in ("units", "low", "high") else max(digits, 2)
                 style = f"%,.{0 if (frame[name].dropna().round(9) % 1 == 0).all() else digits}f"
         config[name] = (
             st.column_config.NumberColumn(

@@ -2,8 +2,9 @@
 
 from cnl_ui.figures.curves import predicted_against_actual, size_curve, trade_off, value_curve
 from cnl_ui.figures.graph import LINKED_PRODUCTS, MOST_PRODUCTS, membership_graph
-from cnl_ui.figures.plan import among_buyers, nest_shares, ranking, sankey, waterfall
+from cnl_ui.figures.plan import among_buyers, estimate_ranges, gain_sources, nest_shares, ranking
 from cnl_ui.figures.solver import convergence, errors, piecewise
+from cnl_ui.figures.transfer import sankey
 
 __all__ = [
     "LINKED_PRODUCTS",
@@ -11,6 +12,8 @@ __all__ = [
     "among_buyers",
     "convergence",
     "errors",
+    "estimate_ranges",
+    "gain_sources",
     "membership_graph",
     "nest_shares",
     "piecewise",
@@ -20,5 +23,4 @@ __all__ = [
     "size_curve",
     "trade_off",
     "value_curve",
-    "waterfall",
 ]

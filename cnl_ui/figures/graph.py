@@ -10,8 +10,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from cnl_core.arrays import Floats
+from cnl_core.estimation import LEARNED
 from cnl_ui import text
-from cnl_ui.figures.theme import BLUE, GREY, INK, ORANGE, figure
+from cnl_ui.figures.theme import BLUE, GREEN, GREY, INK, ORANGE, figure
 
 MOST_PRODUCTS = 2000
 LISTED_PRODUCTS = 50  # up to here, a list with every name
@@ -22,8 +23,9 @@ _GOLDEN_ANGLE = 2.39996
 
 
 def membership_graph(
-    memberships: pd.DataFrame, offered: set[str], labels: Mapping[str, str]
+    memberships: pd.DataFrame, offered: set[str], labels: Mapping[str, str], narrow: bool = False
 ) -> go.Figure:
+    """A narrow graph is for half of a page."""
     product, products = pd.factorize(memberships["product"])
     nest, nests = pd.factorize(memberships["nest"])
     weights = np.zeros((len(products), len(nests)))
@@ -31,7 +33,7 @@ def membership_graph(
     as_list, linked = len(products) <= LISTED_PRODUCTS, len(products) <= LINKED_PRODUCTS
     at_product, at_nest = (_columns if as_list else _between_nests if linked else _clouds)(weights)
     if linked:
-        names = ("Allocation under 30%", "30 to 60%", "Over 60%")
+        names = ("Belongs under 30%", "30 to 60%", "Over 60%")
         traces = _lines(at_product[product], at_nest[nest], weights[product, nest], names)
     else:
         traces = _bundles(weights, at_nest)
@@ -45,7 +47,11 @@ def membership_graph(
         (~carried, "Not in the plan", {"color": "white", "line": {"color": GREY, "width": 1}}),
         (carried, "In the plan", {"color": BLUE}),
     ):
-        beside = [text.product(label, 52) + " " for label in named[chosen]] if as_list else None
+        beside = (
+            [text.product(label, 30 if narrow else 52) + " " for label in named[chosen]]
+            if as_list
+            else None
+        )
         traces.append(
             go.Scatter(
                 x=at_product[chosen, 0],
@@ -59,22 +65,30 @@ def membership_graph(
                 marker=marker | {"size": size},
             )
         )
-    traces.append(_nests(nests, at_nest, np.bincount(nest), as_list))
+    traces.append(_nests(nests, at_nest, np.bincount(nest), as_list, narrow))
     height = (
         max(70 + 18 * len(products), 70 + 20 * min(len(nests), _NAMED_NESTS), 260)
         if as_list
+        else 460
+        if narrow
         else 600
     )
-    x_range, y_range = ([-2, 1.8], [-1.05, 1.05]) if as_list else ([-1.35, 1.35], [-1.2, 1.2])
+    x_range, y_range = ([-2.6, 2.4], [-1.05, 1.05]) if as_list else ([-1.7, 1.7], [-1.2, 1.2])
+    if narrow:
+        x_range = [-3.9, 3.7] if as_list else [-2.1, 2.1]
     return figure(
         traces,
         height,
+        showlegend=not narrow,
         xaxis={"visible": False, "range": x_range},
         yaxis={"visible": False, "range": y_range},
     )
 
 
-def _nests(names: pd.Index, places: Floats, sizes: np.ndarray, as_list: bool) -> go.Scatter:
+def _nests(
+    names: pd.Index, places: Floats, sizes: np.ndarray, as_list: bool, narrow: bool
+) -> go.Scatter:
+    learned = names.str.startswith(LEARNED)
     named = np.argsort(np.argsort(-sizes, kind="stable")) < _NAMED_NESTS
     sides = [
         ("top" if y > 0.6 else "bottom" if y < -0.6 else "middle")
@@ -84,12 +98,14 @@ def _nests(names: pd.Index, places: Floats, sizes: np.ndarray, as_list: bool) ->
     return go.Scatter(
         x=places[:, 0],
         y=places[:, 1],
-        name="Nest",
+        name="Nest (green if learned)" if learned.any() else "Nest",
         mode="markers+text",
         cliponaxis=False,
         textposition="middle right" if as_list else sides,
         text=[
-            f"<b> {text.chart(name, 26)} </b>" if shown else ""
+            f"<b> {text.chart(name.removeprefix(LEARNED), 26 if narrow else 40)} </b>"
+            if shown
+            else ""
             for name, shown in zip(names, named, strict=True)
         ],
         hovertext=[
@@ -98,7 +114,7 @@ def _nests(names: pd.Index, places: Floats, sizes: np.ndarray, as_list: bool) ->
         ],
         hoverinfo="text",
         marker={
-            "color": ORANGE,
+            "color": np.where(learned, GREEN, ORANGE) if learned.any() else ORANGE,
             "symbol": "square",
             "size": 8 + 10 * np.sqrt(sizes / sizes.max()),
             "line": {"color": INK, "width": 1},

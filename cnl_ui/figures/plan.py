@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -23,22 +21,24 @@ from cnl_ui.figures.theme import (
 )
 from cnl_ui.text import Units
 
-_MOST_NESTS, _MOST_DROPPED, _MOST_DESTINATIONS = 15, 10, 10
+_MOST_NESTS = 10
 
 
-def waterfall(steps: pd.DataFrame, units: Units) -> go.Figure:
-    measure = ["absolute", *["relative"] * (len(steps) - 2), "total"]
-    digits = text.decimals(steps["value"].abs().max())
-    labels = [
-        text.chart(units.write(value, signed=kind == "relative", digits=digits))
-        for value, kind in zip(steps["value"], measure, strict=True)
-    ]
-    levels = steps["value"].iloc[:-1].cumsum()
+def gain_sources(sources: pd.DataFrame, units: Units) -> go.Figure:
+    """Steps from today, which is 0, to the plan."""
+    values, shares = ([*sources[name], sources[name].sum()] for name in ("value", "share"))
+    digits = text.decimals(max(map(abs, values)))
+    levels = np.append(np.cumsum(values[:-1]), 0)
+    room = 0.55 * np.ptp(levels)  # for the figures beside the bars
     bars = go.Waterfall(
-        x=steps["step"].str.replace(" ", "<br>"),
-        y=steps["value"],
-        measure=measure,
-        text=labels,
+        y=np.arange(len(values)),
+        x=values,
+        orientation="h",
+        measure=["relative"] * len(sources) + ["total"],
+        text=[
+            text.chart(f"{units.write(value, signed=True, digits=digits)} ({share:+.1%})")
+            for value, share in zip(values, shares, strict=True)
+        ],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",
@@ -47,12 +47,38 @@ def waterfall(steps: pd.DataFrame, units: Units) -> go.Figure:
         totals={"marker": {"color": BLUE}},
         connector={"line": {"color": GREY, "width": 1}},
     )
+    ends = [levels.min() - room * (min(values) < 0), levels.max() + room]
     return figure(
         [bars],
         300,
-        yaxis=money_axis(units)
-        | {"range": [min(0, 1.1 * levels.min()), max(0, 1.1 * levels.max())]},
+        xaxis=money_axis(units) | {"range": ends, "nticks": 4, "tickangle": 0},
+        yaxis=name_axis([*sources["source"], "The plan against today"]),
     )
+
+
+def estimate_ranges(estimates: pd.DataFrame, names: list[str], units: Units) -> go.Figure:
+    """`estimates` has a column `carried`."""
+    traces = []
+    for carried, name, colour in ((True, "In the plan", BLUE), (False, "Left out", GREY)):
+        own = estimates["carried"].to_numpy() == carried
+        part = estimates[own]
+        traces.append(
+            go.Scatter(
+                x=part["units"],
+                y=np.flatnonzero(own),
+                name=name,
+                mode="markers",
+                marker={"color": colour, "size": 9},
+                error_x={
+                    "array": part["high"] - part["units"],
+                    "arrayminus": part["units"] - part["low"],
+                    "color": colour,
+                },
+                hovertemplate="%{x:,.3r} units<extra></extra>",
+            )
+        )
+    axis = money_axis(units, "units") | {"rangemode": "tozero"}
+    return figure(traces, 110 + 24 * len(names), xaxis=axis, yaxis=name_axis(names))
 
 
 def among_buyers(outcome: cnl.Outcome) -> bool:
@@ -71,7 +97,7 @@ def nest_shares(outcome: cnl.Outcome) -> go.Figure:
     if not buyers and (outright := 1 - nests["share"].sum()) > 1e-9:
         rows.append(("Buy nothing", 0.0, outright))
     names, buy, leave = zip(*rows, strict=True)
-    parts = [("Buy", np.array(buy), BLUE), ("Leave without buying", np.array(leave), ORANGE)]
+    parts = [("Buy", np.array(buy), BLUE), ("Buy nothing", np.array(leave), ORANGE)]
     if buyers:
         parts = [("Buy", np.array(buy) / sum(buy), BLUE)]
     bars = [
@@ -92,49 +118,6 @@ def nest_shares(outcome: cnl.Outcome) -> go.Figure:
         xaxis={"title": f"Share of {'buyers' if buyers else 'shoppers'}", "tickformat": ".0%"},
         yaxis=name_axis(list(names)),
     )
-
-
-def sankey(transfer: pd.DataFrame, units: Units, named: Mapping[str, str]) -> go.Figure:
-    """The largest dropped products and destinations by name, and the rest together."""
-    flows = transfer[transfer["units"] > 0]
-    sources = flows.groupby("product")["units"].sum().nlargest(_MOST_DROPPED).index.tolist()
-    kept = flows[flows["kind"] == "product"]
-    targets = kept.groupby("to")["units"].sum().nlargest(_MOST_DESTINATIONS).index.tolist()
-    first = len(sources) + 1
-    source = flows["product"].map({name: k for k, name in enumerate(sources)}).fillna(len(sources))
-    target = (
-        kept["to"].map({name: first + k for k, name in enumerate(targets)}).reindex(flows.index)
-    )
-    others, leaves = first + len(targets), first + len(targets) + 1
-    target = target.astype(float).fillna((flows["kind"] == "leaves") + others)
-    links = flows["units"].groupby([source.astype(int), target.astype(int)]).sum()
-    ends = links.index.get_level_values(1)
-    labels = [
-        *(named[code] for code in sources),
-        "Other dropped products",
-        *(named[code] for code in targets),
-        "Other products in the plan",
-        "Leaves the store",
-    ]
-    diagram = go.Sankey(
-        node={
-            "label": [text.product(label, 48) for label in labels],
-            "color": [GREY] * first + [BLUE] * (len(targets) + 1) + [ORANGE],
-            "pad": 14,
-            "thickness": 14,
-            "line": {"width": 0},
-        },
-        link={
-            "source": links.index.get_level_values(0),
-            "target": ends,
-            "value": links.to_numpy(),
-            "color": np.where(ends == leaves, "rgba(230,159,0,0.3)", "rgba(0,114,178,0.18)"),
-        },
-        valueformat=",.3r",
-        valuesuffix=text.chart(f" units {units.per}"),
-        textfont={"shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"},
-    )
-    return figure([diagram], 460)
 
 
 def ranking(

@@ -13,17 +13,19 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import cnl_core as cnl
-from cnl_core.export import differences, plan_tables, size_advice
+from cnl_core.export import plan_tables, size_advice
 from cnl_core.io import values
-from cnl_core.problem import product_labels
+from cnl_core.problem import has_gain, product_labels
 from cnl_ui import figures, text
 from cnl_ui.state import facts, naming
 from cnl_ui.text import Units
 
+_MEASURES = {"incremental_value": "value", "low": "units", "high": "units"}
 _DECISION_COLUMNS = [
     "product",
     "name",
     "decision",
+    "confidence",
     "price_today",
     "price",
     "units_today",
@@ -33,28 +35,19 @@ _DECISION_COLUMNS = [
 ]
 
 
-def html_report(solution: cnl.Solution, title: str) -> str:
-    tables, units = plan_tables(solution), Units.of(solution.problem)
-    today = cnl.evaluate(solution.problem) if facts.has_today(solution.problem) else None
-    changes = today is not None and len(differences(today, solution)) > 0
-
-    section = partial(_section, units)
-    sections = [
-        section(
-            "Summary",
-            tables["Summary"],
-            figures.waterfall(cnl.analysis.waterfall(solution), units) if changes else None,
-        )
-    ]
+def html_report(solution: cnl.Solution, title: str, warning: str = "") -> str:
+    problem = solution.problem
+    tables, units = plan_tables(solution), Units.of(problem)
+    section, notes = partial(_section, units), tables["Notes"]["note"].tolist()
+    headline = notes.pop(0) if has_gain(problem) else ""
+    sections = [section("Summary", tables["Summary"])]
+    if (sources := tables.get("Sources of the gain")) is not None:
+        chart = figures.gain_sources(sources, units)
+        sections.append(section("Where the change comes from", sources, chart))
     if "Demand transfer" in tables:
-        sections.append(
-            section(
-                "Where dropped products' sales go",
-                chart=figures.sankey(
-                    cnl.analysis.demand_transfer(solution), units, product_labels(solution.problem)
-                ),
-            )
-        )
+        flows, groups = facts.whole_transfer(solution), facts.transfer_groups(problem)
+        chart = figures.sankey(flows, units, product_labels(problem), next(iter(groups.values())))
+        sections.append(section("Where dropped products' sales go", chart=chart))
     if not facts.limits_the_range(solution.problem):
         advice = size_advice(solution)
         if size := advice.suggested:
@@ -69,17 +62,20 @@ def html_report(solution: cnl.Solution, title: str) -> str:
     if "Rules" in tables:
         tables["Rules"] = naming.with_named_rules(tables["Rules"], solution.problem)
     sections += [section(name, tables[name]) for name in ("Rules", "Segments") if name in tables]
-    sections.append(
-        section(
-            "Decisions",
-            tables["Decisions"].filter(_DECISION_COLUMNS).sort_values("decision", kind="stable"),
-        )
-    )
+    sections.append(section("Decisions", tables["Decisions"].filter(_DECISION_COLUMNS)))
+    if "Estimates" in tables:
+        sections.append(section("Products whose demand is an estimate", tables["Estimates"]))
     template = jinja2.Template(
         files("cnl_ui.report").joinpath("report.html").read_text("utf-8"), autoescape=True
     )
     return template.render(
-        title=title, notes=tables["Notes"]["note"], sections=sections, plotly=Markup(get_plotlyjs())
+        title=title,
+        warning=warning,
+        headline=headline,
+        checks=tables.get("Checks", pd.DataFrame()).to_dict("records"),
+        notes=notes,
+        sections=sections,
+        plotly=Markup(get_plotlyjs()),
     )
 
 
@@ -107,15 +103,14 @@ def _cells(column: pd.Series, units: Units) -> list[str]:
     if column.dtype.kind != "f":
         return [values.text(cell) for cell in column]
     measure = str(column.name).removesuffix("_today")
+    measure = _MEASURES.get(measure, measure)
     digits = 2 if measure == "price" else text.decimals(column.abs().fillna(0).max())
 
     def write(figure: float) -> str:
         if measure.endswith("share"):
             return f"{figure:.1%}"
-        if measure in ("price", "revenue", "profit", "units", "incremental_value"):
-            return units.write(
-                figure, "value" if measure == "incremental_value" else measure, digits=digits
-            )
+        if measure in ("price", "revenue", "profit", "units", "value"):
+            return units.write(figure, measure, digits=digits)
         return f"{figure:,.6g}"
 
     return ["" if pd.isna(figure) else write(figure) for figure in column]

@@ -1,7 +1,9 @@
 """A visitor's workspace and its store. Nothing here draws."""
 
 from cnl_ui.state import carry_over, facts, naming, table_edits
+from cnl_ui.state.delisting import delist_gaps
 from cnl_ui.state.store import Store, StoreError, default_path
+from cnl_ui.state.task import Task, drop_task, task_for, tasks_of
 from cnl_ui.state.upload import Upload
 from cnl_ui.state.workspace import HISTORY, NO_FILES, STORE_SALES, STORES, File, Files, Workspace
 
@@ -14,11 +16,16 @@ __all__ = [
     "STORE_SALES",
     "Store",
     "StoreError",
+    "Task",
     "Upload",
     "Workspace",
     "carry_over",
     "default_path",
+    "delist_gaps",
+    "drop_task",
     "facts",
     "naming",
     "table_edits",
+    "task_for",
+    "tasks_of",
 ]

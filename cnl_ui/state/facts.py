@@ -5,8 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+import pandas as pd
+
 import cnl_core as cnl
+from cnl_core.catalogue import ANY_PRODUCT
+from cnl_core.estimation import LEARNED
+from cnl_core.io import values
 from cnl_core.problem import assembly_of, cap_on, caps_the_range, rules_of
+from cnl_core.tables import meaning
+
+_NOT_GROUPS = {"product", "name", "like"}
+_FIRST_GROUPS = {"category", "department", "brand"}
+_MOST_PAIRS = 100_000
 
 
 def has_today(problem: cnl.Problem) -> bool:
@@ -67,3 +77,60 @@ def allocates_by_sales(problem: cnl.Problem) -> bool:
 def limits_the_range(problem: cnl.Problem) -> bool:
     """Whether a rule caps the number of products, or a total such as their width."""
     return cap_on(problem, "count") < math.inf or bool(capped_amounts(problem))
+
+
+def product_groups(problem: cnl.Problem) -> pd.DataFrame:
+    """By product, the columns of words that several products share. Category and brand lead."""
+    products = assembly_of(problem).catalogue.products
+    names = [
+        name
+        for name, cells in products.items()
+        if name not in _NOT_GROUPS
+        and (cells.dtype.kind not in "fib" or name in walls(problem))
+        and 1 < cells.nunique() < len(cells)
+    ]
+    used = [*walls(problem), *nest_attributes(problem)]
+    names.sort(key=lambda name: (not meaning(name) & _FIRST_GROUPS, name not in used))
+    table = products[names].map(values.text).replace("", "(blank)")
+    return table.set_axis(pd.Index(products["product"]))
+
+
+def main_nests(problem: cnl.Problem) -> pd.Series:
+    """By product, the nest that it belongs to most."""
+    links = problem.memberships
+    weight = links.get("sales_share", links["allocation"]).where(links["nest"] != ANY_PRODUCT, 0)
+    return links.loc[weight.groupby(links["product"]).idxmax()].set_index("product")["nest"]
+
+
+def walls(problem: cnl.Problem) -> list[str]:
+    """The columns that no shopper crosses."""
+    return list(assembly_of(problem).catalogue.walls.columns)
+
+
+def aisles(problem: cnl.Problem) -> pd.Series:
+    """By product, the part of the range that walls keep it in."""
+    assembly = assembly_of(problem)
+    found = assembly.catalogue.walls
+    return pd.Series([found.aisles[k] for k in found.aisle], assembly.names.names)
+
+
+def whole_transfer(solution: cnl.Solution) -> pd.DataFrame:
+    """`demand_transfer` with every destination named, or as many as a huge range allows."""
+    left_out = len(solution.problem.products) - len(solution.offered)
+    return cnl.analysis.demand_transfer(solution, max(_MOST_PAIRS // max(left_out, 1), 5))
+
+
+def transfer_groups(problem: cnl.Problem) -> dict[str, pd.Series]:
+    """Ways to group the products in a diagram. Those that ten groups nearly cover come first."""
+    table = product_groups(problem)
+    found = {name: table[name] for name in table} or {"main nest": main_nests(problem)}
+
+    def unfit(name: str) -> tuple[bool, bool]:
+        shares = found[name].value_counts(normalize=True)
+        return shares.head(10).sum() < 0.8, name in walls(problem)
+
+    return {name: found[name] for name in sorted(found, key=unfit)}
+
+
+def has_learned_nests(problem: cnl.Problem) -> bool:
+    return any(name.startswith(LEARNED) for name in assembly_of(problem).nesting.names.names)

@@ -10,7 +10,7 @@ import pandas as pd
 
 import cnl_core as cnl
 from cnl_core.io import values
-from cnl_core.problem import assembly_of, locks, product_labels, rules_of
+from cnl_core.problem import assembly_of, locks, product_labels, rules_of, short_names
 from cnl_core.rules import Rule
 
 _SLOTS = {"where": "\0", "other": "\1"}
@@ -20,6 +20,11 @@ def product_names(problem: cnl.Problem) -> dict[str, str]:
     """By code. It is empty if the products have no names."""
     columns = assembly_of(problem).product_columns()
     return dict(zip(columns["product"], columns["name"], strict=True)) if "name" in columns else {}
+
+
+def short_labels(problem: cnl.Problem) -> dict[str, str]:
+    """By code: the name where it tells the product apart, and else the name with the code."""
+    return dict(zip(product_labels(problem), short_names(problem), strict=True))
 
 
 def with_names(frame: pd.DataFrame, *problems: cnl.Problem) -> pd.DataFrame:

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import cnl_core as cnl
-from cnl_core.problem import reading_of
+from cnl_core.notices import Findings
+from cnl_core.problem import build_problem, reading_of, suggested_walls
 from cnl_core.sales import SHARED_ROLES, Heading, Preview, Role, preview
 from cnl_core.tables import holds_a_problem, is_table_file, match_headings
 from cnl_ui.state import facts
@@ -32,6 +33,7 @@ class Upload:
     day_first: bool | None = None
     roles: dict[str, str] = field(default_factory=dict)  # by heading, where the user chose one
     cut: tuple[str, str] | None = None  # a column, and the one value of it to plan
+    crossed: set[str] = field(default_factory=set)  # suggested walls that the user turned down
     _steps: dict[str, tuple[object, Any]] = field(default_factory=dict)
 
     @classmethod
@@ -134,10 +136,40 @@ class Upload:
                 else None
             )
         else:
-            new = self._step("problem", self.sales(), self.sales().to_problem)
+            new = self._step("walled", (self.sales(), self.walls), self._walled)
         if keeping is None:
             return new, []
-        return self._step("kept", (keeping, new), lambda: carried_over(keeping, new))
+        old = keeping
+        return self._step("kept", (old, new), lambda: carried_over(self._rewalled(old), new))
+
+    def _rewalled(self, old: cnl.Problem) -> cnl.Problem:
+        """Walls are kept like any setting, but for those that the user has just turned down."""
+        if not self.crossed & set(facts.walls(old)):
+            return old
+        left = [column for column in facts.walls(old) if column not in self.crossed]
+        return old.with_settings(separate_by=left or None)
+
+    @property
+    def offered_walls(self) -> list[str]:
+        sales = self.sales()
+        return self._step("walls", sales, lambda: suggested_walls(sales.products))
+
+    @property
+    def walls(self) -> list[str]:
+        return [column for column in self.offered_walls if column not in self.crossed]
+
+    def choose_wall(self, column: str, stands: bool) -> None:
+        self.crossed = self.crossed - {column} if stands else self.crossed | {column}
+
+    def _walled(self) -> cnl.Problem:
+        sales, findings = self.sales(), Findings()
+        plain = self._step("problem", sales, sales.to_problem)
+        if not self.walls:
+            return plain
+        # A changed problem would lose the notices of reading the file.
+        findings.notices += sales.notices
+        settings = facts.typed_settings(plain) | {"separate_by": ", ".join(self.walls)}
+        return build_problem(plain.tables | {"settings": settings}, findings)
 
     @property
     def title(self) -> str:

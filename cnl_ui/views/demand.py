@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.io import values
-from cnl_core.problem import leaving_share, mean_dissimilarity
+from cnl_core.notices import listed
+from cnl_core.problem import (
+    holds_prices,
+    leaving_share,
+    mean_dissimilarity,
+    suggested_walls,
+    with_price_index,
+)
 from cnl_core.tables import DEFAULT_ELASTICITY, SPEND, UNITS, has_values
 from cnl_ui import components as ui
 from cnl_ui import text
@@ -138,7 +146,7 @@ def prices(workspace: Workspace) -> None:
         steps.selectbox,
         "Price ladder",
         ladder,
-        ui.setting(workspace, "price_ladder"),
+        lambda steps: _choose_ladder(workspace, steps),
         options=list(dict.fromkeys([*_LADDERS, ladder])),
         format_func=lambda steps: _LADDERS.get(steps, steps),
         accept_new_options=True,
@@ -170,6 +178,66 @@ def prices(workspace: Workspace) -> None:
         format="%.1f",
         help=f"At -2, raising one product's price by 1% loses 2% of its sales.{own}",
     )
+
+
+def _choose_ladder(workspace: Workspace, steps: str | None) -> None:
+    """A first ladder brings the price index rule with it, and the last takes it away."""
+    before = workspace.problem
+    problem = before.with_settings(price_ladder=steps)
+    had, has = (bool(facts.typed_settings(each).get("price_ladder")) for each in (before, problem))
+    if has and not had and facts.has_today(problem) and not holds_prices(problem):
+        problem = with_price_index(problem, most=1.0)
+    elif had and not has and problem == with_price_index(problem, most=1.0):
+        problem = with_price_index(problem)
+    workspace.change(problem)
+
+
+def price_index(workspace: Workspace) -> None:
+    problem = workspace.problem
+    if not facts.has_today(problem) or facts.offer_count(problem) == len(problem.products):
+        return
+    ui.bound(
+        st.toggle,
+        "Hold the overall price level",
+        holds_prices(problem),
+        lambda on: workspace.change(with_price_index(problem, most=1.0 if on else math.inf)),
+    )
+    st.caption(
+        "Some prices may rise if others fall, so that today's basket costs no more. This is the "
+        "price index rule, and you can set another level on Rules."
+        if holds_prices(problem)
+        else "Nothing holds prices overall, so the plan may well put them all at the ladder's top."
+    )
+
+
+def walls(workspace: Workspace) -> None:
+    problem = workspace.problem
+    chosen, aisles = facts.walls(problem), facts.aisles(problem).value_counts()
+    left, right = st.columns(2, gap="large", vertical_alignment="bottom")
+    ui.bound(
+        left.multiselect,
+        "No shopper switches to a product of another",
+        chosen,
+        lambda names: workspace.change(problem.with_settings(separate_by=names or None)),
+        options=list(dict.fromkeys([*chosen, *facts.product_groups(problem)])),
+        placeholder="No walls: anything can stand in for anything",
+    )
+    if chosen:
+        parts = listed((f"{name} ({count:,})" for name, count in aisles.items()), 6)
+        right.caption(
+            text.markdown(
+                f"Sales stay within each of {parts}. Rules and shelf space still span them."
+            )
+        )
+    elif suggested := suggested_walls(problem.products):
+        with right.container(horizontal=True):
+            for name in suggested:
+                st.button(
+                    f"Suggested: a wall by {text.markdown(name)}",
+                    on_click=ui.guarded(ui.setting(workspace, "separate_by")),
+                    args=([name],),
+                    icon=":material/lightbulb:",
+                )
 
 
 def table_editor(workspace: Workspace, name: str) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -9,13 +11,17 @@ import cnl_core as cnl
 from cnl_core.catalogue import ANY_PRODUCT
 from cnl_core.problem import product_labels, with_nests
 from cnl_ui import components as ui
-from cnl_ui import figures
+from cnl_ui import figures, text
 from cnl_ui.state import Workspace, facts, naming, table_edits
 
+_MOST_AISLES = 6
+_FAINT = 0.1  # of a product's sales
 
-def _drawn(problem: cnl.Problem, focus: str | None) -> pd.DataFrame:
+
+def _drawn(problem: cnl.Problem, focus: str | None, among: pd.Index) -> pd.DataFrame:
     """The memberships of the products in focus, or of as many as can be drawn."""
     memberships = problem.memberships
+    memberships = memberships[memberships["product"].isin(among)]
     if "sales_share" in memberships:
         memberships["allocation"] = memberships["sales_share"]
         # Every product is in this nest, so its lines would hide the others.
@@ -23,6 +29,15 @@ def _drawn(problem: cnl.Problem, focus: str | None) -> pd.DataFrame:
         memberships = memberships[
             (memberships["nest"] != ANY_PRODUCT) | alone | (focus == ANY_PRODUCT)
         ]
+    if facts.has_learned_nests(problem):
+        # Learning puts every product a little in most nests.
+        share = memberships["allocation"]
+        strongest = share.groupby(memberships["product"]).rank(method="first", ascending=False)
+        in_focus = (memberships["nest"] == focus) & (share >= _FAINT)
+        memberships = memberships[
+            (strongest == 1) | (strongest == 2) & (share >= _FAINT) | in_focus
+        ]
+        st.caption("Each product is joined to the one or two nests that bring most of its sales.")
     if focus is not None:
         memberships = memberships[
             memberships["product"].isin(memberships["product"][memberships["nest"] == focus])
@@ -46,24 +61,45 @@ def _drawn(problem: cnl.Problem, focus: str | None) -> pd.DataFrame:
 
 def graph(workspace: Workspace) -> None:
     problem, solution = workspace.problem, workspace.solution
-    focus = st.selectbox("Show", problem.nests["nest"], None, placeholder="All nests", width=360)
-    memberships = _drawn(problem, focus)
+    aisle = facts.aisles(problem)
+    aisles = aisle.value_counts().index.tolist()
+    with st.container(horizontal=True):
+        focus = st.selectbox(
+            "Show", problem.nests["nest"], None, placeholder="All nests", width=360
+        )
+        if len(aisles) > 1:
+            every = "All" if len(aisles) <= _MOST_AISLES else f"The {_MOST_AISLES} largest"
+            aisles = st.multiselect("Between walls", aisles, placeholder=every) or aisles
+    memberships = _drawn(problem, focus, aisle[aisle.isin(aisles[:_MOST_AISLES])].index)
     if memberships.empty:
-        st.info("This nest has no products.")
-    else:
-        offered = set() if solution is None else set(solution.offered["product"])
-        ui.chart(
-            workspace.remember(
-                ("graph", problem, solution, focus),
-                lambda: figures.membership_graph(memberships, offered, product_labels(problem)),
+        st.info("This nest has no products here.")
+        return
+    offered = set() if solution is None else set(solution.offered["product"])
+    parts = list(memberships.groupby(memberships["product"].map(aisle)))
+    if walled := facts.walls(problem):
+        st.caption(
+            text.markdown(
+                f"Each frame is a wall, by {' and '.join(walled)}. No shopper leaves their frame, "
+                "even for a product in a nest of the same name. Filled dots are in the plan."
             )
         )
-        if solution is None or workspace.stale:
-            st.caption(
-                "No products are marked until there is a plan."
-                if solution is None
-                else "The marked plan is stale. Solve again on the Plan page."
-            )
+    across = min(len(parts), 2)
+    labels = product_labels(problem) if across == 1 else naming.short_labels(problem)
+    for start in range(0, len(parts), across):
+        boxes = st.columns(across, border=bool(walled))
+        for box, (name, own) in zip(boxes, parts[start:], strict=False):
+            with box:
+                if walled:
+                    st.subheader(text.markdown(name), anchor=False)
+                draw = partial(figures.membership_graph, own, offered, labels, across > 1)
+                key = "graph", problem, solution, focus, name, tuple(aisles)
+                ui.chart(workspace.remember(key, draw), f"graph {name}")
+    if solution is None or workspace.stale:
+        st.caption(
+            "No products are marked until there is a plan."
+            if solution is None
+            else "The marked plan is stale. Solve again on the Plan page."
+        )
 
 
 def dissimilarities(workspace: Workspace) -> None:
@@ -81,7 +117,7 @@ def dissimilarities(workspace: Workspace) -> None:
         column_config={
             "nest": "Nest",
             "dissimilarity": "Dissimilarity σ",
-            "no_purchase_weight": "Weight of leaving from it",
+            "no_purchase_weight": "Weight of buying nothing",
         },
     )
 

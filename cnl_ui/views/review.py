@@ -1,15 +1,19 @@
-"""Three ways to check a plan."""
+"""Ways to check a plan."""
 
 from __future__ import annotations
+
+import math
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.export import transfer_note
 from cnl_core.problem import product_labels
 from cnl_ui import components as ui
 from cnl_ui import figures, text
-from cnl_ui.state import Workspace, facts, naming
+from cnl_ui.state import Task, Workspace, delist_gaps, facts, naming, task_for
 from cnl_ui.text import Units
 
 
@@ -27,15 +31,17 @@ def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
     if flows.empty:
         st.info("The plan drops nothing that sells today, so no sales move.")
         return
-    labels = product_labels(problem)
-    dropped = st.selectbox(
-        "Dropped product",
-        flows["product"].unique(),
-        None,
-        labels.__getitem__,
-        placeholder="All dropped products",
-        width=420,
-    )
+    labels, groups = product_labels(problem), facts.transfer_groups(problem)
+    with st.container(horizontal=True):
+        dropped = st.selectbox(
+            "Dropped product",
+            flows["product"].unique(),
+            None,
+            labels.__getitem__,
+            placeholder="All dropped products",
+            width=420,
+        )
+        by = st.selectbox("Gather small products by", groups, width=240)
     shown = flows if dropped is None else flows[flows["product"] == dropped]
     total, lost = shown["units"].sum(), shown["units"][shown["kind"] == "leaves"].sum()
     st.write(
@@ -45,7 +51,11 @@ def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
             "store."
         )
     )
-    ui.chart(figures.sankey(shown, units, labels))
+    if note := transfer_note(shown):
+        st.info(f"{note} The table has them, and the diagram leaves them out.")
+    whole = workspace.remember(("whole transfer", solution), lambda: facts.whole_transfer(solution))
+    drawn = whole if dropped is None else whole[whole["product"] == dropped]
+    ui.chart(figures.sankey(drawn, units, labels, groups[by]))
     goes_to = shown["to"].map(labels).where(shown["kind"] == "product", shown["to"])
     ui.table(
         shown.assign(product=shown["product"].map(labels), to=goes_to)[
@@ -54,6 +64,57 @@ def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
         labels={"product": "Dropped product", "to": "Its sales go to"},
     )
     ui.download_table("Demand transfer", flows.drop(columns="kind"), "demand_transfer.csv")
+
+
+def delist(workspace: Workspace, solution: cnl.Solution) -> None:
+    problem, units = solution.problem, Units.of(solution.problem)
+    order = workspace.remember(("delist", problem), lambda: cnl.analysis.delist_order(problem))
+    if len(order) < 2:
+        st.info("A delist order needs a range of two products or more.")
+        return
+    st.write(
+        f"{'Today’s range' if facts.has_today(problem) else 'Every product'}, least missed first. "
+        "For a smaller store, drop from the top until the range fits. Each store then carries a "
+        "part of what a larger one does."
+    )
+    left, right = st.columns([3, 2], gap="large")
+    shown = order.assign(order=range(1, len(order) + 1))[["order", *order]]
+    with left:
+        ui.table(
+            shown.rename(columns={"value_left": "value"}),
+            units,
+            {"order": "#", "value": f"{units.objective.capitalize()} left"},
+            height=min(36 + 33 * len(order), 440),
+        )
+        ui.download_table("Delist order", shown, "delist_order.csv")
+    with right:
+        st.subheader("How far from the best?", anchor=False)
+        _delist_gaps(
+            task_for(workspace, "delist gaps", problem, partial(delist_gaps, problem, order)), units
+        )
+
+
+def _delist_gaps(task: Task, units: Units) -> None:
+    if not task.done.is_set():
+        st.caption("Solving for the best range at several sizes.")
+        ui.follow(task)
+        return
+    if task.error is not None:
+        ui.show_error(task.error, "The best ranges could not be found.")
+        return
+    gaps = task.result
+    if gaps["gap"].notna().any():
+        most = math.ceil(1e4 * gaps["gap"].max()) / 1e4
+        st.write(f"At these sizes, the cut earns within **{most:.2%}** of the proved best.")
+    ui.table(
+        gaps.drop(columns="meets_rules"),
+        units,
+        {"value": "This order", "upper_bound": "Best possible", "gap": "Gap"},
+    )
+    st.caption(
+        "The best is chosen among the same products at the same prices, within your other rules."
+        + ("" if gaps["meets_rules"].all() else " A cut that breaks one of them shows no gap.")
+    )
 
 
 def practice(workspace: Workspace, solution: cnl.Solution) -> None:

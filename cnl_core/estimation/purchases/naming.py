@@ -12,6 +12,7 @@ from cnl_core.arrays import Floats
 from cnl_core.io import values
 from cnl_core.problem import Problem, assembly_of, short_names, written
 
+LEARNED = "learned: "  # begins the name of each
 _MOST_OF_IT = 0.6  # of the nest's sales must have a trait, for the nest to be named by it
 _TELLING = 1.25  # and the trait must be this many times commoner there than overall
 _MOST_TRAITS = 3
@@ -47,7 +48,7 @@ def name_nests(problem: Problem, sales: Floats) -> list[str]:
         names.append(
             next(name for name in tries if name and name.casefold() not in map(str.casefold, names))
         )
-    return [f"learned: {name}" for name in names]
+    return [LEARNED + name for name in names]
 
 
 def _middle(price: Floats, weights: Floats) -> Floats:

@@ -8,6 +8,8 @@ from functools import partial
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.io import values
+from cnl_core.notices import listed
 from cnl_core.problem import reading_of
 from cnl_ui import text
 from cnl_ui.components.inputs import bound
@@ -69,6 +71,22 @@ def questions(upload: Upload, told: Told) -> None:
             )
 
 
+def walls(upload: Upload) -> None:
+    for column in upload.offered_walls:
+        parts = upload.sales().products[column].map(values.text).value_counts().index
+        bound(
+            st.checkbox,
+            text.markdown(
+                f"Shoppers do not switch from one {column} to another: {listed(parts, 4)}"
+            ),
+            column in upload.walls,
+            partial(upload.choose_wall, column),
+            key=f"wall {column}",
+            help="A dropped product's sales then stay on its own side of the wall, while rules and "
+            "shelf space span the whole plan. You can change it later, on Demand.",
+        )
+
+
 def _sheet(upload: Upload) -> None:
     # A sheet that is no table has no preview, and must not take the list of sheets away.
     if shown := upload.preview:
@@ -96,5 +114,5 @@ def _category(upload: Upload) -> None:
         format_func=lambda number: labels[choices[number]],
         width=400,
         help="Plan together the products that a shopper would choose between. For a whole "
-        "store's file, take one category at a time.",
+        "store's file, take one category, or plan them all with walls between them.",
     )

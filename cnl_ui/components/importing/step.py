@@ -21,7 +21,7 @@ from cnl_ui.components.importing.findings import (
     left_out,
     second_file,
 )
-from cnl_ui.components.importing.questions import asks_encoding, questions
+from cnl_ui.components.importing.questions import asks_encoding, questions, walls
 from cnl_ui.components.inputs import bound
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import guarded, notices, say, show_error
@@ -179,6 +179,7 @@ def _check_sales(upload: Upload, problem: cnl.Problem | None) -> None:
     reading = None if problem is None else reading_of(upload.sales())
     with st.container():
         if reading and problem:
+            walls(upload)
             file_totals(upload.sales(), reading)
             restocking_note(problem)
     left, right = st.columns([3, 2], gap="large")

@@ -1,0 +1,38 @@
+"""Results that follow the page, once their work is done."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import streamlit as st
+
+from cnl_ui import text
+from cnl_ui.state import Task
+
+_TICK = 0.4  # seconds
+
+
+def follow(*awaited: Task) -> None:
+    """Draws nothing. Works on these in turn once the page is up, and draws it again after each."""
+    if awaited:
+        # Streamlit calls it again on each tick. The first call is part of drawing the page.
+        _tick(awaited[0], iter([False]))
+
+
+@st.fragment(run_every=_TICK)
+def _tick(task: Task, drawn: Iterator[bool]) -> None:
+    if next(drawn, True):
+        task.start()
+        if task.done.wait(_TICK / 2):
+            st.rerun()
+
+
+@st.fragment(run_every=_TICK)
+def watch(task: Task, doing: str, stop: str = "Stop") -> None:
+    """A task's progress, and a button to stop it."""
+    task.start()
+    if task.done.is_set() or task.cancel.is_set():
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(task.share, text.markdown(f"{doing} {task.stage}"))
+        st.button(stop, on_click=task.cancel.set, icon=":material/stop:")
