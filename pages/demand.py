@@ -17,10 +17,10 @@ with left:
     view.keeps(workspace)
 with right:
     view.what_it_means(workspace)
-st.subheader("Walls that shoppers do not cross", anchor=False)
-view.walls(workspace)
 st.subheader("What makes products similar", anchor=False)
 ui.similarity(workspace)
+st.subheader("Walls that shoppers do not cross", anchor=False)
+view.walls(workspace)
 st.subheader("Prices that the plan may choose", anchor=False)
 view.prices(workspace)
 view.price_index(workspace)

@@ -28,12 +28,12 @@ _COLOURS = {
     "leave out": "gray",
     "safe": "gray",
     _CLOSE: "red",
-    "estimate": "yellow",
+    "est.": "yellow",
 }
-_FILTERS = 3
+_FILTERS = 4
 _WIDTHS = {"product": 85, "name": 150, "price_today": 85, "price": 70, "units_today": 85}
-_ROOM = 1040  # pixels across a laptop's page
-_LETTER, _LINE = 6.3, 19  # pixels
+_ROOM = 1005  # pixels across a laptop's page
+_LETTER, _LINE = 6.0, 19  # pixels
 
 
 def _decisions(workspace: Workspace, solution: cnl.Solution) -> pd.DataFrame:
@@ -87,8 +87,8 @@ def product_table(workspace: Workspace, solution: cnl.Solution, trust: Trust) ->
         _grid(workspace, solution, decided.reset_index(drop=True), view, by)
     st.caption(
         "Changes come first, the largest first. A close call is reversed in two or more of twelve "
-        "plans made with slightly different sales and assumptions. To overrule a decision, tick a "
-        "lock and solve again."
+        "plans made with slightly different sales and assumptions. Est. marks demand that is an "
+        "estimate. To overrule a decision, tick a lock and solve again."
     )
 
 
@@ -106,7 +106,7 @@ def _filters(decided: pd.DataFrame, groups: pd.DataFrame) -> tuple[pd.Series, st
         by = st.selectbox(
             "Group by", ["", *groups], None, lambda name: name or "decision", placeholder="Nothing"
         )
-        if st.toggle("Close calls only"):
+        if st.toggle("Close calls"):
             chosen &= decided["confidence"] == _CLOSE
     return chosen, by
 
@@ -136,7 +136,7 @@ def _grid(
         ["group", "product", "name", "decision", *prices, "units_today", "units", "reason"]
     )
     shown["decision"] = [
-        [mark for mark in (decision, call, "estimate" if guess else None) if isinstance(mark, str)]
+        [mark for mark in (decision, "est." if guess else None, call) if isinstance(mark, str)]
         for decision, call, guess in decided[["decision", "confidence", "estimate"]].to_numpy()
     ]
 

@@ -15,6 +15,7 @@ from cnl_ui.components.background import follow
 from cnl_ui.components.messages import guarded, say
 from cnl_ui.state import Task, Workspace, task_for
 
+_LOUD = "<style>.st-key-gain h2 {font-size: 2rem}</style>"
 _RANGE_HELP = (
     "The same plan, valued with more and less of a dropped product's sales staying, with shoppers "
     "keeping their spend or their items, with a weaker and a stronger response to price, and with "
@@ -59,6 +60,7 @@ def gain(solution: cnl.Solution, trust: Trust) -> None:
         heading += f" :gray[({ends[0]} to {ends[1]})]"
         words = "The range covers other plausible assumptions. " + _verdict(*trust.ends)
     with st.container(gap=None, key="gain"):
+        st.html(_LOUD)
         st.header(heading, anchor=False)
         st.markdown(words, help=_RANGE_HELP)
 

@@ -75,7 +75,7 @@ def membership_graph(
     )
     x_range, y_range = ([-2.6, 2.4], [-1.05, 1.05]) if as_list else ([-1.7, 1.7], [-1.2, 1.2])
     if narrow:
-        x_range = [-3.9, 3.7] if as_list else [-2.1, 2.1]
+        x_range = [-4.3, 3.6] if as_list else [-2.1, 2.1]
     return figure(
         traces,
         height,

@@ -56,7 +56,7 @@ def gain_sources(sources: pd.DataFrame, units: Units) -> go.Figure:
     )
 
 
-def estimate_ranges(estimates: pd.DataFrame, names: list[str], units: Units) -> go.Figure:
+def estimate_ranges(estimates: pd.DataFrame, units: Units) -> go.Figure:
     """`estimates` has a column `carried`."""
     traces = []
     for carried, name, colour in ((True, "In the plan", BLUE), (False, "Left out", GREY)):
@@ -78,6 +78,7 @@ def estimate_ranges(estimates: pd.DataFrame, names: list[str], units: Units) -> 
             )
         )
     axis = money_axis(units, "units") | {"rangemode": "tozero"}
+    names = estimates["product"].tolist()
     return figure(traces, 110 + 24 * len(names), xaxis=axis, yaxis=name_axis(names))
 
 

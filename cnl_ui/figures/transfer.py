@@ -77,14 +77,14 @@ def _nodes(
     few = len(sizes) <= _MOST_PRODUCTS + _MOST_GROUPS // 2
     large = sizes if few else sizes[sizes >= _WORTH_NAMING * sizes.sum()].head(_MOST_PRODUCTS)
     small = sizes.drop(large.index)
-    grouped = small.groupby(group)
+    grouped = small.groupby(group[small.index].to_numpy())
     top = grouped.sum().nlargest(_MOST_GROUPS).index
     names = [named[code] for code in large.index]
     node = pd.Series(range(len(large)), large.index).reindex(sizes.index)
     for name in top:
         members = grouped.get_group(name).index
         node[members] = len(names)
-        other = "other " * (group[large.index] == name).any()
+        other = "other " if name in set(group[large.index]) else ""
         names.append(
             named[members[0]] if len(members) == 1 else f"{name} ({len(members):,} {other}products)"
         )

@@ -10,7 +10,7 @@ import cnl_core as cnl
 from cnl_core.problem import with_locks
 from cnl_core.progress import Callback, Control
 
-_SIZES = (0.9, 0.75, 0.5, 0.25)  # of the largest cut that meets the rules
+_SIZES = [0.9, 0.7, 0.5, 0.3, 0.1]  # quantiles of the cuts that meet the rules
 _SECONDS_EACH = 3
 
 
@@ -25,9 +25,9 @@ def delist_gaps(
     products = problem.products["product"]
     rival = problem.with_settings(price_ladder=None)
     rival = with_locks(rival, products[~products.isin(order["product"])].tolist(), False)
-    allowed = order["products_left"][order["meets_rules"]]
-    largest = min(allowed.max() + 1, len(order)) if len(allowed) else len(order)
-    sizes = {round(share * largest) for share in _SIZES} & set(range(1, len(order)))
+    cuts = order[order["products_left"] > 0]
+    allowed = cuts["products_left"][cuts["meets_rules"] | ~cuts["meets_rules"].any()]
+    sizes = set(allowed.quantile(_SIZES, interpolation="nearest").tolist())
     left, rows = order.set_index("products_left")["value_left"], []
     for size in Control.telling(callback).each(sorted(sizes, reverse=True)):
         capped = cnl.analysis.what_if(rival, limits={"count": size})

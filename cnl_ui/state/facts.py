@@ -89,8 +89,8 @@ def product_groups(problem: cnl.Problem) -> pd.DataFrame:
         and (cells.dtype.kind not in "fib" or name in walls(problem))
         and 1 < cells.nunique() < len(cells)
     ]
-    used = [*walls(problem), *nest_attributes(problem)]
-    names.sort(key=lambda name: (not meaning(name) & _FIRST_GROUPS, name not in used))
+    used = [*walls(problem), *nest_attributes(problem), *names]
+    names.sort(key=lambda name: (not meaning(name) & _FIRST_GROUPS, used.index(name)))
     table = products[names].map(values.text).replace("", "(blank)")
     return table.set_axis(pd.Index(products["product"]))
 

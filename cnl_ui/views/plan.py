@@ -46,11 +46,12 @@ def headline(solution: cnl.Solution) -> None:
 
 
 def proof(solution: cnl.Solution) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    left, right = st.columns([4, 1], vertical_alignment="center")
+    with left:
         ui.proof(solution)
-        if st.button("See the breakpoint plots", type="tertiary", icon=":material/function:"):
-            st.session_state["method tab"] = "The approximation, nest by nest"
-            st.switch_page("pages/method.py")
+    if right.button("See the breakpoint plots", type="tertiary", icon=":material/function:"):
+        st.session_state["method tab"] = "The approximation, nest by nest"
+        st.switch_page("pages/method.py")
 
 
 def charts(solution: cnl.Solution) -> None:
@@ -84,17 +85,16 @@ def estimates(workspace: Workspace, solution: cnl.Solution) -> None:
         "What each would sell if it alone joined today's range. Eight in ten of your own products "
         "fall within such a range when they are estimated from the others."
     )
-    left, right = st.columns([4, 5], gap="large")
-    with left:
-        first, names = table.head(_MOST_ESTIMATES), naming.short_labels(problem)
-        ui.chart(figures.estimate_ranges(first, first["product"].map(names).tolist(), units))
-    with right:
-        shown = table.assign(product=table["product"].map(names))
+    names = naming.short_labels(problem)
+    table["product"] = table["product"].map(names)
+    first = table.head(_MOST_ESTIMATES)
+    ui.chart(figures.estimate_ranges(first, units))
+    with st.expander(f"The figures for {text.count(len(table), 'estimate')}, and their basis"):
+        shown = table[["product", "carried", "low", "units", "high", "basis"]]
         ui.table(
-            shown[["product", "low", "units", "high", "carried", "basis"]],
+            shown.round(text.decimals(table["high"].max())),
             units,
-            {"units": "Estimate", "carried": "In plan", "basis": "Based on"},
-            height=36 + 33 * min(len(shown), _MOST_ESTIMATES - 1),
+            {"units": "Estimate", "carried": "In the plan", "basis": "Based on"},
         )
 
 

@@ -46,7 +46,7 @@ def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
     total, lost = shown["units"].sum(), shown["units"][shown["kind"] == "leaves"].sum()
     st.write(
         text.markdown(
-            f"Of {units.write(total, 'units')} units {units.per} dropped, "
+            f"Of {units.write(total, 'units', digits=0 if total >= 10 else None)} units {units.per} dropped, "
             f"{1 - lost / total:.0%} move to other products and {lost / total:.0%} leave the "
             "store."
         )

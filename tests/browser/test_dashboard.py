@@ -184,7 +184,9 @@ def test_two_visitors_and_a_long_solve(visit, tmp_path):
     assert first.url != second.url
     bring(first, tmp_path / "hard.zip")
     go_to(first, "Plan")
+    first.get_by_role("button", name="Solver").click()
     choose(first, "Method", "MILP")
+    first.keyboard.press("Escape")
     button(first, "Solve").click()
     expect(button(first, "Stop and keep the best plan")).to_be_visible()
 

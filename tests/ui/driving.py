@@ -1,5 +1,7 @@
 """Pressing and finding things in an AppTest."""
 
+from cnl_ui.state import tasks_of
+
 
 def healthy(app):
     assert not app.exception
@@ -15,3 +17,11 @@ def press(app, label):
 
 def find(widgets, label):
     return next(widget for widget in widgets if widget.label.startswith(label))
+
+
+def finish_tasks(app, workspace):
+    """In a browser, a timer starts the work and draws the page again."""
+    for task in list(tasks_of(workspace).values()):
+        task.start()
+        assert task.done.wait(60)
+    return healthy(app.run())
