@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import streamlit as st
 
 from cnl_ui import text
+from cnl_ui.components.messages import redraw
 from cnl_ui.state import Task
 
 _TICK = 0.4  # seconds
@@ -24,7 +25,7 @@ def _tick(task: Task, drawn: Iterator[bool]) -> None:
     if next(drawn, True):
         task.start()
         if task.done.wait(_TICK / 2):
-            st.rerun()
+            redraw()
 
 
 @st.fragment(run_every=_TICK)
@@ -32,7 +33,7 @@ def watch(task: Task, doing: str, stop: str = "Stop") -> None:
     """A task's progress, and a button to stop it."""
     task.start()
     if task.done.is_set() or task.cancel.is_set():
-        st.rerun()
+        redraw()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(task.share, text.markdown(f"{doing} {task.stage}"))
         st.button(stop, on_click=task.cancel.set, icon=":material/stop:")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import pandas as pd
 import streamlit as st
@@ -24,8 +24,16 @@ def say(message: str, kind: str = "success", markdown: bool = False) -> None:
 
 
 def show_messages() -> None:
-    for kind, message in st.session_state.pop("messages", []):
+    st.session_state["shown messages"] = st.session_state.pop("messages", [])
+    for kind, message in st.session_state["shown messages"]:
         getattr(st, kind)(message)
+
+
+def redraw() -> NoReturn:
+    """Run the page again for a result that has come. Its messages stay, as the user did nothing."""
+    shown = st.session_state.pop("shown messages", [])
+    st.session_state["messages"] = shown + st.session_state.get("messages", [])
+    st.rerun()
 
 
 def show_error(error: Exception, lead: str = "") -> None:

@@ -13,7 +13,7 @@ from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import OBJECTIVES
 from cnl_ui import figures, text
 from cnl_ui.components.inputs import bound
-from cnl_ui.components.messages import show_error
+from cnl_ui.components.messages import redraw, show_error
 from cnl_ui.components.relaxation import offer_relaxation
 from cnl_ui.components.results import chart
 from cnl_ui.state import Workspace
@@ -115,7 +115,7 @@ def current_plan(workspace: Workspace) -> cnl.Solution:
 def _watch(workspace: Workspace) -> None:
     job = workspace.job
     if job is None or job.done.is_set():
-        st.rerun()
+        redraw()
     steps, seconds = list(job.steps), time.monotonic() - job.started
     state = "Looking for a first plan."
     if steps and steps[-1].objective is not None:
