@@ -44,9 +44,10 @@ def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
         by = st.selectbox("Gather small products by", groups, width=240)
     shown = flows if dropped is None else flows[flows["product"] == dropped]
     total, lost = shown["units"].sum(), shown["units"][shown["kind"] == "leaves"].sum()
+    amount = units.write(total, "units", digits=0 if total >= 10 else None)
     st.write(
         text.markdown(
-            f"Of {units.write(total, 'units', digits=0 if total >= 10 else None)} units {units.per} dropped, "
+            f"Of {amount} units {units.per} dropped, "
             f"{1 - lost / total:.0%} move to other products and {lost / total:.0%} leave the "
             "store."
         )

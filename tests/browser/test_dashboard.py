@@ -230,7 +230,7 @@ def test_names_stay_text(visit, sheet, tmp_path):
     for title in ("Rules", "Plan", "Review", "Nests"):
         go_to(page, title)
         main = page.get_by_test_id("stMain")
-        expect(main.get_by_text("<b>x</b>").first).to_be_visible()
+        expect(main.get_by_text("<b>x</b>").filter(visible=True).first).to_be_visible()
         expect(main.locator("img, a[href], .katex")).to_have_count(0)
         if title == "Rules":
             assert all(name in main.inner_text().replace("\u2060", "") for name in names[1:6])
