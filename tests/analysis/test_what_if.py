@@ -5,6 +5,7 @@ import pytest
 
 import cnl_core as cnl
 from cnl_core import analysis
+from cnl_core.analysis.stress import _regret_bound
 from cnl_core.samples import sample_path
 
 
@@ -132,3 +133,21 @@ def test_stress(sheet):
         min(worst(own.offered) for own in best), abs=1e-3
     )
     assert set(test.always_in) == set.intersection(*(set(own.offered["product"]) for own in best))
+
+
+def test_stress_over_a_band_of_retention(sheet):
+    problem = analysis.what_if(cnl.read_sales(sheet).to_problem(), limits={"count": 3})
+    plan = cnl.evaluate(problem, ["D", "E", "G"])
+    cases = analysis.stress_test(plan, retention=(0.4, 0.8)).cases
+    assert cases["retention"].tolist() == pytest.approx([0.65, 0.4, 0.8], abs=0.005)
+    for case in cases[1:].itertuples():
+        assumed = analysis.what_if(problem, retention=case.retention)
+        share = cnl.evaluate(assumed, plan.offered).objective / cnl.solve(assumed, 1).objective
+        assert case.regret == pytest.approx(1 - share, abs=1e-3)
+    with pytest.raises(cnl.InputError, match="not both"):
+        analysis.stress_test(plan, retention=(0.4, 0.8), dissimilarity=(0.3, 0.5))
+
+
+def test_the_bound_on_regret_holds_for_any_optimum_and_for_losses():
+    value, best, optimum, bound = np.sort(np.random.default_rng(0).normal(size=(4, 2000)), axis=0)
+    assert (_regret_bound(value, best, bound) >= (optimum - value) / np.abs(optimum) - 1e-12).all()
