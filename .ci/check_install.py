@@ -56,6 +56,7 @@ def use(folder: Path, browser: Browser) -> None:
             for title, _ in group.values():
                 driver.go_to(page, title)
                 expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+        driver.go_to(page, "Chain")
         page.get_by_role("button", name="grocery sample").click()
         expect(page.get_by_role("button", name="Plan 12 stores")).to_be_visible()
         driver.go_to(page, "Products")

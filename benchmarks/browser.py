@@ -106,6 +106,22 @@ def settle(page: Page) -> None:
     )
 
 
+@contextmanager
+def rerun(page: Page) -> Iterator[None]:
+    """Wait until what is done inside has made the script run, and that run has settled."""
+    page.evaluate(
+        """() => {
+            window.ran = false;
+            new MutationObserver((_, watch) => { window.ran = true; watch.disconnect(); }).observe(
+                document.querySelector('[data-test-script-state]'),
+                {attributeFilter: ['data-test-script-state']});
+        }"""
+    )
+    yield
+    page.wait_for_function("() => window.ran", polling=20)
+    settle(page)
+
+
 def go_to(page: Page, title: str) -> None:
     page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
     page.get_by_role("heading", name=title, exact=True, level=1).wait_for()

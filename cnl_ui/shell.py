@@ -2,57 +2,39 @@
 
 from __future__ import annotations
 
-import json
 import logging
-from pathlib import Path
 
 import streamlit as st
 
-import cnl_core as cnl
-from cnl_core.problem import rules_of
 from cnl_ui import components as ui
-from cnl_ui import text
-from cnl_ui.state import Store, StoreError, Workspace, default_path
+from cnl_ui.state import Workspace, steps
 
-# A page's file name is its address, which links depend on.
-PAGES = {
-    "Decide": {
-        "plan": ("Plan", "task_alt"),
-        "review": ("Review", "fact_check"),
-        "what_if": ("What-if", "tune"),
-        "curves": ("Curves", "show_chart"),
-        "stress_test": ("Stress test", "shield"),
-        "scenarios": ("Scenarios", "compare"),
-        "chain": ("Chain", "storefront"),
-    },
-    "Set up": {
-        "products": ("Products", "inventory_2"),
-        "demand": ("Demand", "groups"),
-        "nests": ("Nests", "hub"),
-        "rules": ("Rules", "rule"),
-        "history": ("Sales history", "history"),
-    },
-    "For analysts": {"method": ("Method", "function")},
-}
-_COOKIE = "cnl_workspace"
-# Streamlit's wide margins would cost a laptop a column of every table.
-_STYLE = "<style>[data-testid=stMainBlockContainer] {padding-inline: 2rem}</style>"
-_YEAR = 365 * 24 * 3600
+PAGES = steps.PAGES
+# A laptop's screen must hold every column of a table, and the whole path down the side.
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] {padding-inline: 2rem}
+[data-testid=stSidebarHeader] {height: 2rem; margin-bottom: 0}
+[data-testid=stSidebarNavLink] {line-height: 1.65; margin-block: 0}
+[data-testid=stNavSectionHeader] {line-height: 1.5; margin-block: 0.4rem 0}
+[data-testid=stSidebarUserContent] {padding-block: 0.6rem 0}
+[data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] {gap: 0.3rem}
+.st-key-unseen {display: none}
+</style>"""
 
 
 def run() -> None:
     st.set_page_config(page_icon=":material/checkroom:", layout="wide", initial_sidebar_state=230)
-    chosen = _navigation()
+    chosen = None
     try:
-        workspace = _open()
+        workspace = ui.open_workspace()
         workspace.collect()
-        _sidebar(workspace)
-        # One slot for all banners, so that the page below keeps its place when one appears.
-        with st.container():
-            _other_tab(workspace)
-            ui.show_messages()
+        done = steps.done(workspace)
+        chosen = _navigation(done)
+        _frame(workspace)
         st.session_state["entered"] = True
         chosen.run()
+        if steps.done(workspace) != done:
+            _navigation(steps.done(workspace))
     except ui.EXPECTED as error:
         ui.show_error(error)
     except Exception:
@@ -61,6 +43,21 @@ def run() -> None:
             "This page could not be shown. Your workspace is safe, and the server's log has the "
             "cause."
         )
+    if chosen is None:
+        _navigation(set())
+
+
+def _frame(workspace: Workspace) -> None:
+    with st.sidebar:
+        ui.workspace_status(workspace)
+        with st.container(key="unseen"):
+            st.html(_STYLE)
+            ui.set_cookies(workspace)
+            ui.watch_connection()
+    # One slot for all banners, so that the page below keeps its place when one appears.
+    with st.container():
+        ui.other_tab(workspace)
+        ui.show_messages()
 
 
 def page(title: str, purpose: str = "") -> Workspace:
@@ -69,16 +66,34 @@ def page(title: str, purpose: str = "") -> Workspace:
         # A deep link into a fresh server runs the page without app.py.
         run()
         st.stop()
-    st.title(title, anchor=False)
+    workspace: Workspace = st.session_state["workspace"]
+    step = steps.step_of(title)
+    if step == steps.SHOPPERS:
+        steps.mark(workspace, step)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(title, anchor=False)
+        if step in steps.NEXT and not (title == "Products" and ui.pending_upload()):
+            _next_step(workspace, *steps.NEXT[step])
     if purpose:
         st.caption(purpose)
-    workspace: Workspace = st.session_state["workspace"]
     return workspace
 
 
-def _navigation() -> st.Page:
+def _next_step(workspace: Workspace, name: str, words: str) -> None:
+    if st.button(
+        f"Next: {words}",
+        type="secondary" if workspace.options["sample"] else "primary",
+        icon=":material/arrow_forward:",
+        icon_position="right",
+    ):
+        if name == "plan" and workspace.stale and workspace.job is None:
+            workspace.solve()
+        st.switch_page(f"pages/{name}.py")
+
+
+def _navigation(done: set[str]) -> st.Page:
     groups = {
-        group: [
+        step + " ✓" * (step in done): [
             st.Page(
                 f"pages/{name}.py",
                 title=title,
@@ -88,101 +103,12 @@ def _navigation() -> st.Page:
             )
             for name, (title, icon) in pages.items()
         ]
-        for group, pages in PAGES.items()
+        for step, pages in PAGES.items()
     }
 
-    # The first page lives at the root, and /plan should lead there too.
+    # The plan lives at the root, and /plan should lead there too.
     def to_plan() -> None:
         st.switch_page("pages/plan.py", query_params=st.query_params.to_dict())
 
-    groups["Decide"].append(st.Page(to_plan, url_path="plan", visibility="hidden"))
+    next(iter(groups.values())).append(st.Page(to_plan, url_path="plan", visibility="hidden"))
     return st.navigation(groups, expanded=True)
-
-
-@st.cache_resource(show_spinner=False)
-def _store(path: Path) -> Store:
-    return Store(path)
-
-
-def _open() -> Workspace:
-    """The link names the workspace. Without one, this browser's last is opened."""
-    workspace: Workspace | None = st.session_state.get("workspace")
-    linked = st.query_params.get("w")
-    if workspace is None or (linked and linked not in (workspace.id, st.session_state.get("left"))):
-        store, wanted = _store(default_path()), linked or st.context.cookies.get(_COOKIE)
-        try:
-            workspace = Workspace.open(store, wanted) if isinstance(wanted, str) else None
-        except cnl.InputError as error:
-            if linked:
-                raise StoreError(
-                    f"This workspace cannot be opened, and is left as it was. {error}"
-                ) from error
-            workspace = None
-        if workspace is None and linked:
-            ui.say(
-                "That link leads to no workspace on this server, so this is a new one.", "warning"
-            )
-        workspace = st.session_state["workspace"] = workspace or Workspace.new(store)
-    if linked != workspace.id:
-        st.query_params["w"] = workspace.id
-    return workspace
-
-
-def _sidebar(workspace: Workspace) -> None:
-    problem = workspace.problem
-    with st.sidebar:
-        st.caption(
-            f"**{text.markdown(workspace.options['source'])}**  "
-            f"\n{text.count(len(problem.products), 'product')}, "
-            f"{text.count(len(rules_of(problem)), 'rule')}"
-        )
-        with st.container(horizontal=True):
-            st.button(
-                "Undo",
-                icon=":material/undo:",
-                disabled=not workspace.undo_stack,
-                on_click=ui.guarded(workspace.undo),
-                type="tertiary",
-            )
-            with st.popover("Not saved" if workspace.unsaved else "Saved", type="tertiary"):
-                st.write(
-                    "Changes save themselves. Bookmark this page to come back to them. Anyone "
-                    "with its link can see and change them."
-                )
-                st.button(
-                    "Start a new workspace",
-                    on_click=ui.guarded(_switch),
-                    args=(workspace, False),
-                )
-        cookie = json.dumps(f"{_COOKIE}={workspace.id}; max-age={_YEAR}; path=/; SameSite=Strict")
-        st.html(
-            _STYLE + f"<script>document.cookie = {cookie}</script>", unsafe_allow_javascript=True
-        )
-
-
-def _switch(workspace: Workspace, keep_changes: bool) -> None:
-    st.session_state["left"] = workspace.id
-    ui.say(
-        f"This is a new workspace. The other one is still [at its own link](?w={workspace.id}).",
-        markdown=True,
-    )
-    if keep_changes:
-        workspace.fork()
-    else:
-        st.session_state["workspace"] = Workspace.new(workspace.store)
-
-
-def _other_tab(workspace: Workspace) -> None:
-    if not workspace.overtaken:
-        return
-    unsaved = " Your latest changes here are not saved." if workspace.unsaved else ""
-    st.warning(f"This workspace was changed in another tab.{unsaved}", icon=":material/tab:")
-    with st.container(horizontal=True):
-        st.button(
-            "Load the other tab's version", on_click=st.session_state.pop, args=("workspace",)
-        )
-        st.button(
-            "Keep mine as a new workspace",
-            on_click=ui.guarded(_switch),
-            args=(workspace, True),
-        )

@@ -26,9 +26,6 @@ view.prices(workspace)
 view.price_index(workspace)
 view.labels(workspace)
 
-if st.button("Next: set your rules", type="primary", icon=":material/arrow_forward:"):
-    st.switch_page("pages/rules.py")
-
 analysts = st.expander("For analysts: the model's parameters", key="analysts", on_change="rerun")
 if analysts.open:
     with analysts:

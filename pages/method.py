@@ -9,12 +9,12 @@ from cnl_ui.views import method as view
 workspace = shell.page("Method")
 solution = ui.current_plan(workspace)
 ui.proof(solution)
-history, by_nest = st.tabs(
-    ["What the solver did", "The approximation, nest by nest"], key="method tab", on_change="rerun"
+by_nest, history = st.tabs(
+    ["The approximation, nest by nest", "What the solver did"], key="method tab", on_change="rerun"
 )
+if by_nest.open:
+    with by_nest:
+        view.approximation(workspace, solution)
 if history.open:
     with history:
         view.solver_steps(solution)
-if by_nest.open:
-    with by_nest:
-        view.approximation(solution, workspace.options["guarantee"])

@@ -21,7 +21,5 @@ with right:
 ui.notices(workspace.problem.notices)
 view.products(workspace)
 with st.container(horizontal=True):
-    if st.button("Next: say how shoppers switch", type="primary", icon=":material/arrow_forward:"):
-        st.switch_page("pages/demand.py")
     view.add_column(workspace)
     view.downloads(workspace.problem)

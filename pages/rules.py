@@ -13,7 +13,4 @@ view.rules(workspace)
 view.sentences(workspace.problem)
 if view.conflict(workspace):
     st.stop()
-if st.button("Solve and see the plan", type="primary", icon=":material/play_arrow:"):
-    workspace.solve()
-    st.switch_page("pages/plan.py")
 view.costs(workspace)

@@ -12,7 +12,6 @@ view.save_latest(workspace)
 if scenarios := workspace.scenarios():
     view.compare(scenarios)
     view.manage(workspace, scenarios)
-else:
-    st.info(
-        "No scenarios yet. Save the current plan here, or a variation of it on the What-if page."
-    )
+elif workspace.solution is not None:
+    st.info("No scenarios yet. Save this plan above, or a variation of it on the What-if page.")
+    view.latest(workspace.solution)

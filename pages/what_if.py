@@ -1,4 +1,4 @@
-"""Sliders that solve again as they move."""
+"""Sliders that solve again as they move, beside what they move."""
 
 import streamlit as st
 
@@ -9,12 +9,16 @@ from cnl_ui.views import what_if as view
 workspace = shell.page(
     "What-if", "Move a slider and the plan is solved again. Your own inputs stay as they are."
 )
-result = st.container(height=135, border=False)
-changes = view.sliders(workspace)
-with result:
-    base, solution = view.solve(workspace, changes)
-    ui.headline(solution.outcome, base.outcome, "Base plan")
-view.footnotes(base, solution)
-if changes:
-    view.moves(base, solution)
-    view.keep(workspace, solution)
+left, right = st.columns([1, 3])
+with left:
+    changes = view.sliders(workspace)
+with right:
+    base, solution, search = view.solve(workspace, changes)
+    with st.container(height=125, border=False):
+        ui.headline(solution.outcome, base.outcome, "Base plan")
+    view.charts(workspace, base, solution)
+    with st.container():
+        view.moves(base, solution)
+    view.footnotes(base, solution, search)
+    if changes:
+        view.keep(workspace, solution)

@@ -8,7 +8,7 @@ from cnl_ui.components.downloads import download, download_table
 from cnl_ui.components.editor import edit_table
 from cnl_ui.components.files import side_file
 from cnl_ui.components.importing import import_step, pending_upload, upload_box
-from cnl_ui.components.inputs import bound, save_scenario, setting
+from cnl_ui.components.inputs import bound, kept, save_scenario, setting
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import EXPECTED, guarded, notices, say, show_error, show_messages
 from cnl_ui.components.range_size import other_sizes, suggest_size
@@ -16,12 +16,21 @@ from cnl_ui.components.relaxation import offer_relaxation
 from cnl_ui.components.results import chart, headline, restocking_note
 from cnl_ui.components.rule_form import rule_form
 from cnl_ui.components.samples import grocery_button, orders_button, sample_picker, template_buttons
+from cnl_ui.components.sidebar import other_tab, workspace_status
 from cnl_ui.components.similarity import similarity
 from cnl_ui.components.sliders import Sliders, reset_sliders
 from cnl_ui.components.solving import current_plan, proof, solver_controls
 from cnl_ui.components.tables import columns_for, table
 from cnl_ui.components.trust import Trust, checks, gain
-from cnl_ui.components.waiting import on_request, progress
+from cnl_ui.components.visit import (
+    enter,
+    first_that_opens,
+    open_workspace,
+    own_list,
+    set_cookies,
+    watch_connection,
+)
+from cnl_ui.components.waiting import is_quick, on_request, progress
 
 __all__ = [
     "EXPECTED",
@@ -37,6 +46,8 @@ __all__ = [
     "download",
     "download_table",
     "edit_table",
+    "enter",
+    "first_that_opens",
     "follow",
     "gain",
     "grocery_button",
@@ -44,13 +55,18 @@ __all__ = [
     "headings_of",
     "headline",
     "import_step",
+    "is_quick",
+    "kept",
     "mapping_form",
     "notices",
     "offer_relaxation",
     "offer_starting_assumptions",
     "on_request",
+    "open_workspace",
     "orders_button",
     "other_sizes",
+    "other_tab",
+    "own_list",
     "pending_upload",
     "product_table",
     "progress",
@@ -61,6 +77,7 @@ __all__ = [
     "sample_picker",
     "save_scenario",
     "say",
+    "set_cookies",
     "setting",
     "show_error",
     "show_messages",
@@ -74,4 +91,6 @@ __all__ = [
     "template_buttons",
     "upload_box",
     "watch",
+    "watch_connection",
+    "workspace_status",
 ]

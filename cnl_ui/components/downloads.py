@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from cnl_core.io import write_csv
+from cnl_ui.state import steps
 
 _KINDS = {
     "csv": "text/csv",
@@ -19,7 +20,14 @@ _KINDS = {
 
 def download(label: str, make: Callable[[], bytes | str], name: str) -> None:
     kind = _KINDS[name.rpartition(".")[2]]
-    st.download_button(label, make, name, kind, icon=":material/download:", on_click="ignore")
+    workspace = st.session_state["workspace"]
+
+    def made() -> bytes | str:
+        if name.startswith("plan"):
+            steps.mark(workspace, steps.SHARE)
+        return make()
+
+    st.download_button(label, made, name, kind, icon=":material/download:", on_click="ignore")
 
 
 def download_table(label: str, frame: pd.DataFrame, name: str) -> None:

@@ -25,6 +25,21 @@ def bound(
     widget(label, key=key, on_change=guarded(lambda: apply(st.session_state[key])), **options)
 
 
+def kept(
+    workspace: Workspace, widget: Callable[..., Any], label: str, default: Any, **options: Any
+) -> Any:
+    """A page's control, which stays where it was left as long as that is still a choice."""
+    value = workspace.note(label, default)
+    ends = value if isinstance(value, list | tuple) else [value]
+    if "options" in options:
+        valid = value in options["options"]
+    else:
+        valid = all(options["min_value"] <= end <= options["max_value"] for end in ends)
+    value = default if not valid else tuple(value) if isinstance(value, list) else value
+    bound(widget, label, value, lambda new: workspace.set_note(label, new), **options)
+    return value
+
+
 def save_scenario(workspace: Workspace, solution: cnl.Solution) -> None:
     def save() -> None:
         workspace.add_scenario(st.session_state["scenario name"], solution)
@@ -34,7 +49,7 @@ def save_scenario(workspace: Workspace, solution: cnl.Solution) -> None:
         st.form("scenario", clear_on_submit=True, border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
-        st.text_input("Scenario name", key="scenario name", max_chars=60, width=300)
+        st.text_input("Scenario name", key="scenario name", max_chars=60, width=220)
         st.form_submit_button(
             "Save as a scenario", on_click=guarded(save), icon=":material/bookmark:"
         )

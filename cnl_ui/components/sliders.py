@@ -99,7 +99,6 @@ class Sliders:
         )
         self._set("retention", moved, 100)
         self._segment_mix()
-        st.caption(held)
         with st.expander("For analysts"):
             self._parameters(known, overruled=moved is not None)
 

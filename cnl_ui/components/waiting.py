@@ -8,9 +8,12 @@ from typing import TypeVar
 
 import streamlit as st
 
-from cnl_ui.state import Workspace
+import cnl_core as cnl
+from cnl_ui.state import Workspace, facts
 
 _T = TypeVar("_T")
+_AT_ONCE = 2.0  # seconds
+_FEW_OFFERS = 1000  # over all the solves
 
 
 @contextmanager
@@ -29,15 +32,25 @@ def progress(doing: str) -> Iterator[Callable[..., None]]:
         bar.empty()
 
 
+def is_quick(plan: cnl.Solution, solves: int) -> bool:
+    """Whether this many solves like the plan's are too few to ask about."""
+    small = solves * facts.offer_count(plan.problem) <= _FEW_OFFERS
+    # A first solve's time includes warming up, which says nothing of a small problem's next ones.
+    return (1 if small else solves) * plan.seconds <= _AT_ONCE
+
+
 def on_request(
-    workspace: Workspace, label: str, key: Hashable, compute: Callable[..., _T]
+    workspace: Workspace,
+    label: str,
+    key: Hashable,
+    compute: Callable[..., _T],
+    at_once: bool = False,
 ) -> _T | None:
     """Work that takes a while: done at the press of a button, and remembered for these inputs."""
     if workspace.remembers(key):
         return workspace.remember(key, compute)
     slot = st.empty()
-    if not slot.button(label, type="primary"):
+    if not (at_once or slot.button(label, type="primary")):
         return None
-    slot.empty()
-    with progress("Working") as update:
-        return workspace.remember(key, lambda: compute(callback=update))
+    with slot, progress("Working") as update:
+        return workspace.remember(key, lambda: compute(callback=update), lasting=True)

@@ -5,6 +5,7 @@ from cnl_ui.figures.graph import LINKED_PRODUCTS, MOST_PRODUCTS, membership_grap
 from cnl_ui.figures.plan import among_buyers, estimate_ranges, gain_sources, nest_shares, ranking
 from cnl_ui.figures.solver import convergence, errors, piecewise
 from cnl_ui.figures.transfer import sankey
+from cnl_ui.figures.what_if import point_on_curve, shifting_shares
 
 __all__ = [
     "LINKED_PRODUCTS",
@@ -17,9 +18,11 @@ __all__ = [
     "membership_graph",
     "nest_shares",
     "piecewise",
+    "point_on_curve",
     "predicted_against_actual",
     "ranking",
     "sankey",
+    "shifting_shares",
     "size_curve",
     "trade_off",
     "value_curve",

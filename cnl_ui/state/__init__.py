@@ -1,19 +1,24 @@
 """A visitor's workspace and its store. Nothing here draws."""
 
-from cnl_ui.state import carry_over, facts, naming, table_edits
+from cnl_ui.state import carry_over, facts, grid_edits, naming, quick_plans, steps, table_edits
 from cnl_ui.state.delisting import delist_gaps
+from cnl_ui.state.own_list import Entry, OwnList
+from cnl_ui.state.solve_job import SolveJob
 from cnl_ui.state.store import Store, StoreError, default_path
 from cnl_ui.state.task import Task, drop_task, task_for, tasks_of
 from cnl_ui.state.upload import Upload
 from cnl_ui.state.workspace import HISTORY, NO_FILES, STORE_SALES, STORES, File, Files, Workspace
 
 __all__ = [
+    "Entry",
     "File",
     "Files",
     "HISTORY",
     "NO_FILES",
+    "OwnList",
     "STORES",
     "STORE_SALES",
+    "SolveJob",
     "Store",
     "StoreError",
     "Task",
@@ -24,7 +29,10 @@ __all__ = [
     "delist_gaps",
     "drop_task",
     "facts",
+    "grid_edits",
     "naming",
+    "quick_plans",
+    "steps",
     "table_edits",
     "task_for",
     "tasks_of",

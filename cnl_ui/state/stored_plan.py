@@ -8,6 +8,7 @@ from functools import lru_cache
 import cnl_core as cnl
 from cnl_core.problem import last_cells, restored_solution
 from cnl_core.tables import write_zip
+from cnl_ui.state.renaming import Codes, renamed_tables
 
 _FIELDS = ("upper_bound", "status", "seconds", "method", "proved_by")
 _STEP_FIELDS = ("seconds", "step", "objective", "upper_bound", "detail")
@@ -31,3 +32,18 @@ def unpack(problem: bytes, stored: str) -> cnl.Solution:
         cells=record["grid"],
         **{name: record[name] for name in _FIELDS},
     )
+
+
+def renamed(solution: cnl.Solution, codes: Codes) -> cnl.Solution:
+    """The same plan under new codes, or as it was if they do not fit its products."""
+    old = solution.problem
+    if not old.products["product"].isin(codes).any():
+        return solution
+    try:
+        problem = old.replace(**renamed_tables(old, old.products, codes))
+    except cnl.InputError:
+        return solution
+    record = json.loads(pack(solution)[1])
+    for offer in record["offered"]:
+        offer["product"] = codes.get(offer["product"], offer["product"])
+    return unpack(write_zip(problem.tables), json.dumps(record))

@@ -8,10 +8,10 @@ import pandas as pd
 
 import cnl_core as cnl
 from cnl_core.io import values
-from cnl_core.problem import locks, rules_of
-from cnl_core.rules import rules_table
+from cnl_core.problem import locks
 from cnl_core.tables import TABLES
 from cnl_ui.state import facts
+from cnl_ui.state.renaming import renamed_tables, renames
 
 
 def blank_table(name: str) -> pd.DataFrame:
@@ -20,33 +20,17 @@ def blank_table(name: str) -> pd.DataFrame:
 
 
 def with_products(problem: cnl.Problem, products: pd.DataFrame) -> cnl.Problem:
-    """Memberships and weights follow a renamed product. They and its lock go with a removed one."""
-    old, new = (
-        problem.products["product"].tolist(),
-        [values.text(name) for name in products["product"]],
-    )
-    gone, fresh = set(old) - set(new), set(new) - set(old)
-    renamed = (
-        {was: now for was, now in zip(old, new, strict=False) if was in gone and now in fresh}
-        if len(old) == len(new)
-        else {}
-    )
-    tables: dict[str, Any] = {"products": products}
-    if "like" in products:
-        tables["products"] = products.assign(like=products["like"].replace(renamed))
-    for name in {"memberships", "weights"} & problem.tables.keys() if gone else ():
-        table = problem.tables[name]
-        tables[name] = table[~table["product"].isin(gone - renamed.keys())].replace(
-            {"product": renamed}
-        )
+    """Other tables follow a renamed product. Its rows and its lock go with a removed one."""
+    codes = renames(problem, products)
+    tables = renamed_tables(problem, products, codes)
+    gone = set(problem.products["product"]) - set(map(values.text, products["product"])) - {*codes}
+    for name in tables.keys() & {"memberships", "weights"}:
+        tables[name] = tables[name][~tables[name]["product"].isin(gone)]
     if locked := {f"product={name}" for name in gone & locks(problem).keys()}:
-        tables["rules"] = rules_table(
-            [
-                rule
-                for rule in rules_of(problem)
-                if rule.where not in locked or not rule.rule.startswith("Locked")
-            ]
-        )
+        rules = tables["rules"]
+        tables["rules"] = rules[
+            ~(rules["where"].isin(locked) & rules["rule"].str.startswith("Locked"))
+        ]
     return with_nest_sources(problem, **tables)
 
 
@@ -66,3 +50,18 @@ def with_memberships(problem: cnl.Problem, memberships: pd.DataFrame) -> cnl.Pro
     follows = facts.allocates_by_sales(problem) and problem.settings["retention"] is not None
     nests = None if follows and "nests" not in problem.tables else problem.nests
     return problem.replace(memberships=memberships, nests=nests, attributes=None)
+
+
+def changed_parts(old: cnl.Problem, new: cnl.Problem) -> list[str]:
+    """The tables that differ, and for settings, which."""
+    before, after = old.tables, new.tables
+    tables = [
+        name
+        for name in TABLES
+        if name != "settings"
+        and (name in before or name in after)
+        and not (name in before and before[name].equals(after.get(name)))
+    ]
+    was, now = facts.typed_settings(old), facts.typed_settings(new)
+    settings = [name for name in was | now if was.get(name) != now.get(name)]
+    return tables + [name.replace("_", " ") for name in settings if name != "format_version"]

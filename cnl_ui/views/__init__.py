@@ -1,4 +1,4 @@
-"""What each page shows, in a module of the page's name. A page imports only its own."""
+"""What each page shows, in a module of the page's name."""
 
 __all__ = [
     "chain",
@@ -12,6 +12,8 @@ __all__ = [
     "review",
     "rules",
     "scenarios",
+    "share",
     "stress_test",
     "what_if",
+    "workspaces",
 ]

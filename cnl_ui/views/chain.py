@@ -5,18 +5,29 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.arrays import Floats
 from cnl_core.chain import read_stores
-from cnl_core.problem import product_labels, proof_in_words
+from cnl_core.notices import listed
+from cnl_core.problem import product_labels, proof_in_words, rules_of
 from cnl_core.solver import OPTIMAL_GAP
 from cnl_ui import components as ui
-from cnl_ui import figures
+from cnl_ui import figures, text
 from cnl_ui.state import STORE_SALES, STORES, Workspace, naming
 from cnl_ui.text import Units
 
 _Files = tuple[bytes, bytes | None]  # sales by store, and each store's limits
+_AT_ONCE = 60  # stores times products, up to which a plan takes about a second
+
+
+def _limits_label(problem: cnl.Problem) -> str:
+    named = [rule.rule for rule in rules_of(problem) if rule.rule and rule.has_limit]
+    if not named:
+        return "Optional: each store's limits. First name a limit on the Rules page."
+    return text.markdown(f"Optional limits: store, and a column for any of {listed(named, 3)}")
 
 
 def store_files(workspace: Workspace) -> _Files | None:
@@ -33,7 +44,7 @@ def store_files(workspace: Workspace) -> _Files | None:
         space = ui.side_file(
             workspace,
             STORES,
-            "Optional: store, and a column named for a rule, such as Shelf space",
+            _limits_label(problem),
             lambda data: sales and read_stores(problem, sales[1], data),
         )
     if sales is None:
@@ -48,28 +59,39 @@ def store_files(workspace: Workspace) -> _Files | None:
 
 def plan(workspace: Workspace, files: _Files) -> cnl.ChainPlan | None:
     problem = workspace.problem
-    count = len(
-        workspace.remember(("stores", problem, files), lambda: read_stores(problem, *files)).names
-    )
-    with st.container(horizontal=True):
-        clusters = st.number_input(
-            "Groups of stores",
-            1,
-            count,
-            min(3, count),
-            width=200,
-            help=f"At {count}, every store is planned on its own.",
+    found = workspace.remember(("stores", problem, files), lambda: read_stores(problem, *files))
+    count = len(found.names)
+    number = partial(ui.kept, workspace, st.number_input, width=240)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        hint = f"At {count}, every store is planned on its own."
+        clusters = number(
+            "Groups of stores", min(3, count), min_value=1, max_value=count, help=hint
         )
-        core = st.number_input(
-            "Core products in every store", 0, len(problem.products), 0, width=240
+        core = number(
+            "Core products in every store", 0, min_value=0, max_value=len(problem.products)
         )
-    key = ("chain", problem, files, clusters, core)
-    return ui.on_request(
-        workspace,
-        f"Plan {count:,} stores",
-        key,
-        partial(cnl.plan_chain, problem, *files, clusters=clusters, core=core),
-    )
+        chain = ui.on_request(
+            workspace,
+            f"Plan {text.count(count, 'store')}",
+            ("chain", problem, files, clusters, core),
+            partial(cnl.plan_chain, problem, *files, clusters=clusters, core=core),
+            at_once=found.units.size <= _AT_ONCE,
+        )
+    if chain is None:
+        _as_they_sell(problem, found.names, found.units)
+    return chain
+
+
+def _as_they_sell(problem: cnl.Problem, names: list[str], units: Floats) -> None:
+    labels = list(product_labels(problem).values())
+    st.subheader("The stores today", anchor=False)
+    today = {
+        "store": names,
+        "products_sold": (units > 0).sum(axis=1),
+        "units": units.sum(axis=1),
+        "best_seller": [labels[product] for product in units.argmax(axis=1)],
+    }
+    ui.table(pd.DataFrame(today))
 
 
 def _units(problem: cnl.Problem) -> Units:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import NestApproximation, approximate_nest
+from cnl_core.problem import assembly_of
 from cnl_ui import components as ui
 from cnl_ui import figures
-from cnl_ui.state import facts
+from cnl_ui.state import Workspace
 from cnl_ui.text import Units
 
+_VISIBLE_PIECES = 6
 _STEPS = {
     "best payoff": "no shopper can bring more than the best product does",
     "nest bounds": "the first pass bounded each nest on a grid of its total weight",
@@ -42,26 +45,46 @@ def solver_steps(solution: cnl.Solution) -> None:
         )
 
 
-def _chosen_nest(solution: cnl.Solution, guarantee: float) -> NestApproximation:
-    present = [name for name, share in facts.segment_shares(solution.problem).items() if share > 0]
-    nests = solution.problem.nests["nest"].tolist()
+def _visible_accuracy(solution: cnl.Solution, nest: int, market: int) -> float:
+    """The number of pieces goes about as 1 / √ε."""
+    pieces = len(approximate_nest(solution, nest, market, 0.01).points) - 1
+    return float(f"{np.clip(0.01 * (pieces / _VISIBLE_PIECES) ** 2, 1e-4, 0.2):.1g}")
+
+
+def _chosen_nest(workspace: Workspace, solution: cnl.Solution) -> NestApproximation:
+    assembly, nests = assembly_of(solution.problem), solution.outcome.nests
+    model, names = assembly.model, nests["nest"].tolist()
+    # With walls, the solver has a market for each segment in each aisle.
+    present = np.flatnonzero(model.share > 0)
+    markets = [assembly.demand.markets.names[market] for market in present]
+    busiest = int((nests["buy"] + (model.dissimilarity != 1) * (nests["buy"] > 0)).argmax())
     with st.container(horizontal=True):
-        nest = st.selectbox("Nest", nests, width=300)
-        segment = st.selectbox("Segment", present, width=240) if len(present) > 1 else present[0]
+        nest = names.index(st.selectbox("Nest", names, busiest, width=300))
+        weights = model.log_weight[present][:, model.edge_nest == nest]
+        among = np.flatnonzero(np.isfinite(weights).any(axis=1)).tolist() or [0]
+        market = among[0]
+        if len(markets) > 1:
+            market = st.selectbox("Shoppers", among, format_func=markets.__getitem__, width=240)
+        visible = workspace.remember(
+            ("accuracy", solution, nest, market), lambda: _visible_accuracy(solution, nest, market)
+        )
+        guarantee = workspace.options["guarantee"]
         epsilon = st.number_input(
             "Accuracy ε to draw",
             1e-5,
             0.5,
-            max((1 - guarantee) / (1 + guarantee), 1e-4),
+            visible,
             0.005,
             "%.5f",
             width=200,
+            help="It starts where the pieces can be seen. Your solves use ε = "
+            f"{(1 - guarantee) / (1 + guarantee):.5f}.",
         )
-    return approximate_nest(solution, nests.index(nest), present.index(segment), epsilon)
+    return approximate_nest(solution, nest, market, epsilon)
 
 
-def approximation(solution: cnl.Solution, guarantee: float) -> None:
-    shape = _chosen_nest(solution, guarantee)
+def approximation(workspace: Workspace, solution: cnl.Solution) -> None:
+    shape = _chosen_nest(workspace, solution)
     words = (
         f"At dissimilarity σ = {shape.dissimilarity:.3g}, the fewest pieces within this "
         "accuracy "

@@ -5,10 +5,10 @@ from __future__ import annotations
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.io import write_workbook
+from cnl_core.io import values, write_workbook
 from cnl_core.tables import write_zip
 from cnl_ui import components as ui
-from cnl_ui.state import Workspace, table_edits
+from cnl_ui.state import Workspace
 
 
 def products(workspace: Workspace) -> None:
@@ -17,30 +17,22 @@ def products(workspace: Workspace) -> None:
         "products",
         lambda: problem.products,
         lambda: workspace.problem,
-        lambda edited: workspace.change(table_edits.with_products(workspace.problem, edited)),
+        workspace.change_products,
         num_rows="dynamic",
     )
 
 
 def add_column(workspace: Workspace) -> None:
-    problem = workspace.problem
+    def add() -> None:
+        products, name = workspace.problem.products, st.session_state["new column"].strip()
+        if not name or values.key(name) in map(values.key, products):
+            raise cnl.InputError("Give the column a name that no other has.")
+        workspace.change(workspace.problem.replace(products=products.assign(**{name: ""})))
+        ui.say(f"The column {name} is at the right of the table. Type or paste into it.")
+
     with st.popover("Add a column"), st.form("column", border=False, clear_on_submit=True):
-        name = st.text_input("Name, such as cost, width or brand").strip()
-        numeric = st.radio(
-            "It holds",
-            [True, False],
-            format_func=lambda numbers: "Numbers" if numbers else "Text",
-            horizontal=True,
-        )
-        if st.form_submit_button("Add") and name and name not in problem.products:
-            ui.guarded(
-                lambda: workspace.change(
-                    problem.replace(
-                        products=problem.products.assign(**{name: 0.0 if numeric else ""})
-                    )
-                )
-            )()
-            st.rerun()
+        st.text_input("Name, such as cost, width or brand", key="new column")
+        st.form_submit_button("Add", on_click=ui.guarded(add))
 
 
 def downloads(problem: cnl.Problem) -> None:

@@ -9,17 +9,28 @@ from cnl_core.export import side_by_side
 from cnl_core.problem import product_labels
 from cnl_ui import components as ui
 from cnl_ui import figures
-from cnl_ui.state import Workspace
+from cnl_ui.state import Workspace, facts
 from cnl_ui.text import Units
 
 
 def save_latest(workspace: Workspace) -> None:
-    if workspace.solution is not None:
-        if workspace.stale:
-            st.warning(
-                "The latest plan is stale. It would be saved with the inputs that it was made from."
-            )
-        ui.save_scenario(workspace, workspace.solution)
+    if workspace.solution is None and workspace.error is None:
+        if workspace.job is None:
+            workspace.solve()
+        workspace.collect(wait=1)
+    if workspace.solution is None:
+        st.info("There is no plan to save yet. The Plan page shows how the solve stands.")
+        return
+    if workspace.stale:
+        st.warning(
+            "The latest plan is stale. It would be saved with the inputs that it was made from."
+        )
+    ui.save_scenario(workspace, workspace.solution)
+
+
+def latest(solution: cnl.Solution) -> None:
+    today = cnl.evaluate(solution.problem) if facts.has_today(solution.problem) else None
+    ui.headline(solution.outcome, today, "Today")
 
 
 def compare(scenarios: dict[str, cnl.Solution]) -> None:

@@ -11,85 +11,99 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import differences
-from cnl_core.problem import default_bands, leaving_share, mean_dissimilarity
+from cnl_core.problem import default_bands, valuation_of, volume
 from cnl_ui import components as ui
-from cnl_ui.state import Workspace, facts, naming
+from cnl_ui.state import Workspace, facts, naming, steps
 from cnl_ui.text import Units
 
 _POINTS_EACH_WAY = 15
+_LABELS = {
+    "stays": "Sales that stay",
+    "value": "The plan earns",
+    "against_today": "Plan against today",
+    "regret": "Its regret",
+    "safest_regret": "Safest's regret",
+    "dissimilarity": "σ",
+    "no_purchase_share": "Buy nothing",
+}
 
 
 def bands(workspace: Workspace, problem: cnl.Problem) -> dict[str, Any]:
     """The arguments for `stress_test`."""
-    usual = default_bands(problem)
+
+    def band(place: Any, label: str, usual: Any, least: float, most: float, **style: Any) -> Any:
+        return ui.kept(
+            workspace, place.slider, label, usual, min_value=least, max_value=most, **style
+        )
+
+    usual, chosen = default_bands(problem), {}
     first, second, third = st.columns(3, gap="large")
-    leaving = usual["no_purchase_share"]
     if facts.allocates_by_sales(problem):
-        # Here the dissimilarity decides how much stays, and the other parameter hardly matters.
-        with first:
-            sigma = _sigma_for_what_stays(workspace, problem)
-        leaving = (min(max(round(leaving_share(problem), 2), 0.01), 0.99),) * 2
-        second = second.expander("For analysts")
+        now = ui.stays(workspace, problem)
+        least, most = ui.stays_range(problem, now)
+        around = max(now - _POINTS_EACH_WAY, least), min(now + _POINTS_EACH_WAY, most)
+        label = "Sales that stay when a product is dropped could be"
+        ends = band(first, label, around, least, most, format="%d%%")
+        chosen["retention"] = tuple(min(max(end, 1), 99) / 100 for end in ends)
     else:
-        most = max(1.0, usual["dissimilarity"][1])
-        sigma = first.slider(
-            "Dissimilarity within a nest could be", 0.1, most, usual["dissimilarity"], 0.01
+        label, sigma = "Dissimilarity within a nest could be", usual["dissimilarity"]
+        chosen["dissimilarity"] = band(first, label, sigma, 0.1, max(1.0, sigma[1]), step=0.01)
+        label, leaving = "Shoppers who buy nothing could be", usual["no_purchase_share"]
+        chosen["no_purchase_share"] = band(
+            second, label, leaving, 0.01, 0.99, step=0.01, format="percent"
         )
-    chosen = {
-        "dissimilarity": sigma,
-        "no_purchase_share": second.slider(
-            "Shoppers who buy nothing could be", 0.01, 0.99, leaving, 0.01, "percent"
-        ),
-    }
-    if "elasticity_factor" in usual:
-        chosen["elasticity_factor"] = third.slider(
-            "Price elasticity could be this many times yours",
-            0.25,
-            2.0,
-            usual["elasticity_factor"],
-            0.05,
-        )
+    if factor := usual.get("elasticity_factor"):
+        label = "Price elasticity could be this many times yours"
+        chosen["elasticity_factor"] = band(third, label, factor, 0.25, 2.0, step=0.05)
     return chosen
-
-
-def _sigma_for_what_stays(workspace: Workspace, problem: cnl.Problem) -> tuple[float, float]:
-    now = ui.stays(workspace, problem)
-    least, most = ui.stays_range(problem, now)
-    usual = max(now - _POINTS_EACH_WAY, least), min(now + _POINTS_EACH_WAY, most)
-    low, high = st.slider(
-        "Sales that stay when a product is dropped could be", least, most, usual, format="%d%%"
-    )
-
-    def sigma(percent: int) -> float:
-        wanted = min(max(percent, 1), 99) / 100
-        return mean_dissimilarity(cnl.analysis.what_if(problem, retention=wanted))
-
-    return workspace.remember(("sigma", problem, low, high), lambda: (sigma(high), sigma(low)))
 
 
 def run(
     workspace: Workspace, solution: cnl.Solution, bands: dict[str, Any]
 ) -> cnl.analysis.StressTest | None:
-    key = ("stress", solution, *bands.values())
-    return ui.on_request(
+    plan = solution.problem, valuation_of(solution.outcome).plan.tobytes()
+    test = ui.on_request(
         workspace,
         "Run the stress test",
-        key,
+        ("stress", *plan, *bands.values()),
         partial(cnl.analysis.stress_test, solution, **bands),
+        ui.is_quick(solution, 1 + 2 * len(bands) + 2 ** len(bands) * (len(bands) > 1)),
     )
+    if test is None:
+        _without_solving(workspace, solution, bands)
+    else:
+        steps.mark(workspace, steps.TEST)
+    return test
+
+
+def _without_solving(workspace: Workspace, solution: cnl.Solution, bands: dict[str, Any]) -> None:
+    name, ends = next(iter(bands.items()))
+    st.caption("Regret needs a solve for each case. Meanwhile, here is how this plan itself fares.")
+    table = workspace.remember(
+        ("ends", solution, ends),
+        lambda: pd.DataFrame(
+            [_case(solution, case) for case in ({name: ends[0]}, {}, {name: ends[1]})]
+        ),
+    )
+    ui.table(table.dropna(axis=1, how="all"), Units.of(solution.problem), _LABELS)
+
+
+def _percent(regret: float, digits: int = 1) -> str:
+    """Against a best plan that barely breaks even, a share means little."""
+    return f"{regret:.{digits}%}" if regret <= 10 else "over 1,000%"
 
 
 def headline(test: cnl.analysis.StressTest) -> None:
     first, second, third = st.columns(3)
     first.metric(
         "The plan's worst regret",
-        f"{test.worst_regret:.1%}",
+        _percent(test.worst_regret),
         border=True,
-        help=f"Proved to be at most {test.worst_regret_bound:.2%} over these cases.",
+        help=f"Proved ceiling over these cases: {_percent(test.worst_regret_bound, 2)}.",
     )
     second.metric(
         "The safest plan's worst regret",
-        f"{test.safest_regret:.1%}",
+        _percent(test.safest_regret),
         border=True,
         help="The least among the plans found.",
     )
@@ -102,28 +116,21 @@ def _case(solution: cnl.Solution, assumed: dict[str, Any]) -> dict[str, float]:
     today = cnl.evaluate(problem).objective if facts.has_today(problem) else 0
     plan = cnl.evaluate(problem, solution.offered).objective
     change = (plan - today) / abs(today) if today else math.nan
-    return {"stays": cnl.analysis.retention(problem), "against_today": change}
+    stays = cnl.analysis.retention(problem)
+    return {"stays": stays, "value": plan * volume(problem), "against_today": change}
 
 
 def cases(workspace: Workspace, solution: cnl.Solution, test: cnl.analysis.StressTest) -> None:
     def build() -> pd.DataFrame:
         assumed = test.cases.drop(columns=["regret", "safest_regret"])
         assumed = assumed[~assumed.round(3).duplicated()]
-        found = pd.DataFrame(
-            [_case(solution, case) for case in assumed.to_dict("records")], assumed.index
-        )
+        changes = [{}, *assumed[1:].to_dict("records")]  # the first case is the base
+        found = pd.DataFrame([_case(solution, case) for case in changes], assumed.index)
         table = found.join(test.cases[["regret", "safest_regret"]]).join(assumed)
+        table = table.drop(columns=["retention", "value"], errors="ignore")
         return table.dropna(axis=1, how="all").sort_values("stays")
 
-    labels = {
-        "stays": "Sales that stay",
-        "against_today": "Plan against today",
-        "regret": "Its regret",
-        "safest_regret": "Safest's regret",
-        "dissimilarity": "σ",
-        "no_purchase_share": "Buy nothing",
-    }
-    ui.table(workspace.remember(("cases", test), build), labels=labels)
+    ui.table(workspace.remember(("cases", test), build), labels=_LABELS)
 
 
 def products(test: cnl.analysis.StressTest) -> None:

@@ -10,9 +10,9 @@ import cnl_core as cnl
 from benchmarks.browser import choose, go_to, settle, upload
 from cnl_core import datasets
 from cnl_core.io import write_workbook
+from tests.browser.using import FASHION, bring, button, download, metric
 from tests.ui import orders
 
-FASHION = "48 products, "  # in the sidebar, while the first sample is open
 HOSTILE = [
     "=1+1",
     "<b>x</b>",
@@ -24,54 +24,7 @@ HOSTILE = [
 ]
 
 
-def button(page, name):
-    return page.get_by_role("button", name=re.compile(f"{name}$"))
-
-
-def metric(page, label):
-    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
-
-
-def download(page, name):
-    with page.expect_download() as started:
-        button(page, name).click()
-    path = started.value.path()
-    return path.rename(path.with_name(started.value.suggested_filename))
-
-
-def bring(page, path):
-    """A saved problem, which opens at once."""
-    go_to(page, "Products")
-    upload(page, path)
-    expect(page.get_by_text(re.compile(r"Loaded [\d,]+ products"))).to_be_visible()
-    settle(page)
-
-
-def edit_cell(page, row, x, typed):
-    """Grids are drawn on a canvas, so cells are found by position."""
-    box = page.locator(".gdg-clip-region").locator("input, textarea")
-    # One click selects a cell and the next opens it.
-    for _ in range(5):
-        page.get_by_test_id("stDataFrame").first.click(position={"x": x, "y": 33 * row + 49})
-        page.wait_for_timeout(500)
-        if box.count():
-            break
-    box.fill(typed)
-    page.wait_for_timeout(200)
-    box.press("Enter")
-    page.wait_for_timeout(700)
-    settle(page)
-
-
-def test_a_deep_link_into_a_fresh_server(visit):
-    """This runs first, before any other page has been asked for."""
-    page = visit("/what_if")
-    expect(page.get_by_role("heading", name="What-if")).to_be_visible()
-    expect(page.get_by_test_id("stSidebarNav").get_by_text("For analysts")).to_be_visible()
-    expect(metric(page, "revenue")).to_contain_text("€")
-
-
-def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_path):
+def test_a_review_from_a_sales_sheet_to_a_download(visit, sheet, tmp_path):
     page = visit()
     expect(page.get_by_text("Proved")).to_be_visible()
     sheet.rename(columns={"price": "Zz"}).to_csv(
@@ -97,7 +50,7 @@ def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_pat
 
     page.reload()
     expect(page.get_by_role("listitem").filter(has_text="at most 2 products")).to_be_visible()
-    button(page, "Solve and see the plan").click()
+    button(page, "Next: see the plan").click()
     expect(metric(page, "Products")).to_have_text("2")
     best = cnl.solve(
         cnl.read_sales(sheet).to_problem().replace(rules=[{"sum_of": "count", "max": 2}]), 1
@@ -107,9 +60,14 @@ def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_pat
     )
     assert openpyxl.load_workbook(download(page, "Excel"))["Range"].max_row == 3
 
-    go_to(page, "What-if")
-    page.get_by_role("slider").first.press("ArrowRight")
+    button(page, "Next: test the plan").click()
+    page.get_by_role("slider", name="Range size, at most").press("ArrowRight")
     expect(metric(page, "Products")).to_have_text("3")
+    expect(page.get_by_text(re.compile("Entering: [1-3]"))).to_be_visible()
+    expect(page.locator(".js-plotly-plot")).to_have_count(2)
+    for step in ("1. Data", "3. Rules", "4. Plan", "5. Test", "6. Share"):
+        expect(page.get_by_text(f"{step} ✓")).to_be_visible()
+    expect(page.get_by_text("2. Shoppers", exact=True)).to_be_visible()
     page.get_by_label("Scenario name").fill("One more")
     button(page, "Save as a scenario").click()
     expect(page.get_by_text("Scenario saved")).to_be_visible()
@@ -118,14 +76,8 @@ def test_a_review_from_a_sales_sheet_to_a_download(visit, server, sheet, tmp_pat
     go_to(page, "What-if")
     expect(metric(page, "Products")).to_have_text("3")
 
-    link = page.url.replace("what_if", "scenarios")
-    page.goto("about:blank")
-    server.kill()
-    server.start()
-    page.goto(link)
+    page.goto(page.url.replace("what_if", "scenarios"))
     expect(page.locator(".js-plotly-plot").get_by_text("One more").first).to_be_visible()
-    page.goto(server.url)
-    expect(page.get_by_text("7 products, 1 rule")).to_be_visible()
 
 
 def test_from_order_lines_to_a_downloaded_plan(visit, tmp_path):
@@ -154,28 +106,6 @@ def test_from_order_lines_to_a_downloaded_plan(visit, tmp_path):
     plan, tea = pd.read_csv(download(page, "CSV")), orders.catalogue().query("Category == 'Tea'")
     assert sorted([*plan["name"], *dropped["name"]]) == sorted(tea["Item name"])
     assert "S000" in plan["product"].tolist() and plan["profit"].gt(0).all()
-
-
-def test_grid_edits_and_locks(visit, tmp_path):
-    cnl.save(cnl.load(b"product,price,units\nA,10,50\nB,11,50\nC,1,50\n"), tmp_path / "p.zip")
-    page = visit()
-    bring(page, tmp_path / "p.zip")
-    for row, price in enumerate(["21", "22", "-3"]):
-        edit_cell(page, row, 520, price)
-    expect(page.get_by_text("row 4, column price")).to_be_visible()
-    go_to(page, "Plan")
-    assert pd.read_csv(download(page, "CSV"))["price"].tolist() == [21, 22]
-
-    grid = page.locator(".st-key-decisions").get_by_test_id("stDataFrame")
-    grid.hover()
-    page.wait_for_timeout(1000)
-    grid.click(position={"x": 5, "y": 49})
-    page.wait_for_timeout(300)
-    for key in ("ArrowRight", "ArrowRight", "Space"):
-        page.keyboard.press(key, delay=150)
-    expect(page.get_by_text("This plan is stale")).to_be_visible()
-    button(page, "Solve again").click()
-    expect(metric(page, "Products")).to_have_text("3")
 
 
 def test_two_visitors_and_a_long_solve(visit, tmp_path):

@@ -25,3 +25,9 @@ def finish_tasks(app, workspace):
         task.start()
         assert task.done.wait(60)
     return healthy(app.run())
+
+
+def result(app, label):
+    """Work that is done at once, unless the machine is so busy that the page asks first."""
+    asks = any(button.label.startswith(label) for button in app.button)
+    return press(app, label) if asks else healthy(app)

@@ -6,7 +6,7 @@ import cnl_core as cnl
 from cnl_core.problem import has_older_assumptions
 from cnl_ui import figures
 from cnl_ui.state import facts, table_edits
-from tests.ui.driving import find, healthy, press
+from tests.ui.driving import find, healthy, press, result
 
 
 def test_the_plain_question_sets_what_stays_and_marks_the_plan_stale(open_app, teas):
@@ -59,7 +59,7 @@ def test_the_stress_test_spans_the_chosen_shares_that_stay(open_app, teas):
     app, _ = open_app(cnl.analysis.what_if(teas, limits={"count": 10}))
     app.switch_page("pages/stress_test.py").run()
     find(app.slider, "Sales that stay").set_value((40, 80)).run()
-    cases = press(app, "Run the stress test").dataframe[0].value
+    cases = result(app, "Run the stress test").dataframe[0].value
     assert cases["stays"].tolist() == pytest.approx([0.4, 0.65, 0.8], abs=0.005)
     assert (cases["against_today"].diff()[1:] > 0).all() and cases["against_today"].max() < 0
 

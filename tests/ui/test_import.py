@@ -221,3 +221,14 @@ def test_the_sample_of_order_lines_goes_through_the_step(open_app, teas):
     confirm(app)
     assert "synthetic" in workspace.options["source"] and facts.has_costs(workspace.problem)
     assert find(app.button, "Plan for")
+
+
+def test_a_corrected_sheet_keeps_rules_and_says_what_changed(bring, sheet):
+    mine = cnl.read_sales(sheet).to_problem().replace(rules=[{"sum_of": "count", "max": 3}])
+    mended = sheet.assign(price=sheet["price"].replace(12, 13)).drop(index=0)
+    app, workspace = bring(("v2.csv", write_csv(mended)), onto=mine.with_settings(retention=0.5))
+    told = app.info[0].value.replace("\\", "")
+    assert "1 product removed (A); price changed for 1 product. Rules kept: 1 of 1." in told
+    confirm(app)
+    assert len(rules_of(workspace.problem)) == 1 and workspace.problem.settings["retention"] == 0.5
+    assert workspace.file(STORES)
