@@ -24,7 +24,7 @@ def sidebar(page):
 
 def test_edits_in_a_grid(visit, server):
     page = visit(f"/?w={stored(server, cnl.load(THREE))}")
-    select_cell(page, 2, 3, page.locator(".st-key-decisions"))
+    select_cell(page, 0, 2, page.locator(".st-key-decisions"))
     page.keyboard.press("Space")
     expect(sidebar(page)).to_contain_text("1 rule")
 

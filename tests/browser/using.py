@@ -42,9 +42,11 @@ def select_cell(page, row, column, grid=None):
     canvas = (grid or page).get_by_test_id("data-grid-canvas").first
     canvas.scroll_into_view_if_needed()
     expect(canvas.locator("td").first).to_be_attached()
-    canvas.focus()
     selected = canvas.locator("td[aria-selected=true]")
-    expect(selected).to_have_count(1)
+    page.bring_to_front()
+    canvas.focus()
+    page.keyboard.press("Home")
+    expect(selected).to_have_count(1, timeout=8000)
 
     def place():
         return selected.get_attribute("id")
