@@ -26,6 +26,17 @@ SLIDERS = {
     "Sales that stay": "PageDown",
 }
 _FIGURES = "[...document.querySelectorAll('[data-testid=stMetric]')].map(m => m.innerText).join()"
+_ARRIVALS = [r"% against today[^]*Proved", "plausible assumptions", r"close calls?, [0-9,]+ safe"]
+_NOTE_ARRIVALS = """patterns => {
+    window.arrivals = patterns.map(() => 0)
+    document.addEventListener('click', () => {
+        const start = performance.now()
+        setInterval(() => patterns.forEach((pattern, k) => {
+            if (!window.arrivals[k] && RegExp(pattern).test(document.body.textContent))
+                window.arrivals[k] = (performance.now() - start) / 1000
+        }), 20)
+    }, {once: true, capture: true})
+}"""
 
 
 def open_problem(page: Page, url: str, path: Path) -> None:
@@ -62,6 +73,35 @@ def first_plans(browser: Browser, url: str, folder: Path) -> None:
         reads, plans = zip(*(first_plan(page, url, path) for _ in range(5)), strict=True)
         row(f"{products:,} products", *map(seconds, (median(reads), median(plans), max(plans))))
         page.context.close()
+    print()
+
+
+def plan_arrivals(page: Page, url: str, path: Path) -> list[float]:
+    """From the click on Plan, through its solve, to the gain, its range and the close calls."""
+    page.goto(f"{url}/products")
+    driver.settle(page)
+    driver.upload(page, path)
+    page.get_by_text("Loaded").wait_for()
+    driver.settle(page)
+    page.evaluate(_NOTE_ARRIVALS, _ARRIVALS)
+    page.get_by_test_id("stSidebar").get_by_text("Plan", exact=True).first.click()
+    page.wait_for_function("() => window.arrivals.every(Boolean)", polling=100, timeout=180_000)
+    return page.evaluate("window.arrivals")
+
+
+def plans_with_their_range(browser: Browser, url: str, folder: Path) -> None:
+    header("Plan, median of 5", "the gain and checks", "its range", "close calls")
+    for products in (200, 5000):
+        path = folder / f"range {products}.zip"
+        cnl.save(with_starting_assumptions(sales_sheet(products)), path)
+        times = []
+        for _ in range(5):
+            page = driver.visitor(browser)
+            page.goto(url)  # a first visit loads the charts' scripts
+            page.get_by_text(re.compile(_ARRIVALS[-1])).wait_for()
+            times.append(plan_arrivals(page, url, path))
+            page.context.close()
+        row(f"{products:,} products", *(seconds(median(each)) for each in zip(*times, strict=True)))
     print()
 
 
@@ -102,6 +142,7 @@ def main() -> None:
         driver.chromium() as browser,
     ):
         first_plans(browser, server.url, Path(name))
+        plans_with_their_range(browser, server.url, Path(name))
         header(
             "problem",
             "slider: median",
@@ -137,8 +178,10 @@ def main() -> None:
         busy, page = driver.visitor(browser), driver.visitor(browser)
         for visitor in (busy, page):
             open_problem(visitor, server.url, Path(name, "200 products (sample).zip"))
+        busy.get_by_role("button", name="Solver").click()
         driver.choose(busy, "Method", "MILP")
-        busy.get_by_role("button", name="Solve").click()
+        busy.keyboard.press("Escape")
+        busy.get_by_role("button", name=re.compile("Solve$")).click()
         busy.get_by_role("button", name="Stop and keep").wait_for()
         busy.context.close()
         moves = slider_moves(page)

@@ -10,6 +10,7 @@ workspace = shell.page(
     "Demand", "How shoppers choose, and what they do when their first choice is missing."
 )
 ui.offer_starting_assumptions(workspace)
+view.measured(workspace.problem)
 st.subheader("When you drop a product, how much of its sales stays?", anchor=False)
 left, right = st.columns(2, gap="large")
 with left:

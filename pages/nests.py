@@ -11,6 +11,9 @@ workspace = shell.page(
     "A nest is a group of similar products. When one is dropped, its shoppers mostly switch "
     "within its nests.",
 )
+with st.container():
+    ui.offer_learned_nests(workspace)
+view.learned(workspace.problem)
 view.graph(workspace)
 left, right = st.columns(2, gap="large")
 with left:

@@ -10,6 +10,8 @@ from cnl_ui.views import plan as view
 workspace = shell.page("Plan")
 view.introduction(workspace)
 ui.offer_starting_assumptions(workspace)
+with st.container():
+    ui.learning(workspace)
 toolbar = st.container(horizontal=True, vertical_alignment="bottom")
 with toolbar:
     ui.solver_controls(workspace)
@@ -22,12 +24,16 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     ui.gain(solution, trust)
     ui.decision_counts(workspace, solution, trust)
 ui.checks(workspace, solution)
+limited, unchanged = facts.limits_the_range(solution.problem), facts.changes_nothing(solution)
+# Where the plan changes nothing, the news is what a smaller range would cost.
+first = st.container()
 view.headline(solution)
 view.proof(solution)
-limited = facts.limits_the_range(solution.problem)
-with st.container():
-    if not limited:
+second = st.container()
+if not limited:
+    with first if unchanged else second:
         ui.suggest_size(workspace, solution)
+with second:
     ui.restocking_note(solution.problem)
 view.charts(solution)
 st.subheader("Product by product", anchor=False)

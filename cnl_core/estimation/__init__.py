@@ -10,6 +10,7 @@ from cnl_core.estimation.follow_up import PlanCheck, check_plan
 from cnl_core.estimation.from_sales import LearnedDemand, learn_demand
 from cnl_core.estimation.options import MODELS, FitOptions
 from cnl_core.estimation.purchases import LEARNED, learn_nests, with_learned_nests
+from cnl_core.estimation.remarks import measured_in_words
 from cnl_core.estimation.stopping import StoppedError
 from cnl_core.estimation.study import Study
 
@@ -34,5 +35,6 @@ __all__ = [
     "fit",
     "learn_demand",
     "learn_nests",
+    "measured_in_words",
     "with_learned_nests",
 ]

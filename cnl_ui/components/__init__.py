@@ -1,5 +1,6 @@
 """The parts that pages are built from."""
 
+from cnl_ui.components import history
 from cnl_ui.components.assumptions import offer_starting_assumptions, stays, stays_range
 from cnl_ui.components.background import follow, watch
 from cnl_ui.components.conditions import amount_columns
@@ -9,6 +10,7 @@ from cnl_ui.components.editor import edit_table
 from cnl_ui.components.files import side_file
 from cnl_ui.components.importing import import_step, pending_upload, upload_box
 from cnl_ui.components.inputs import bound, kept, save_scenario, setting
+from cnl_ui.components.learning import BACKTEST, learning, offer_learned_nests
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import EXPECTED, guarded, notices, say, show_error, show_messages
 from cnl_ui.components.range_size import other_sizes, suggest_size
@@ -33,6 +35,7 @@ from cnl_ui.components.visit import (
 from cnl_ui.components.waiting import is_quick, on_request, progress
 
 __all__ = [
+    "BACKTEST",
     "EXPECTED",
     "Sliders",
     "Trust",
@@ -54,11 +57,14 @@ __all__ = [
     "guarded",
     "headings_of",
     "headline",
+    "history",
     "import_step",
     "is_quick",
     "kept",
+    "learning",
     "mapping_form",
     "notices",
+    "offer_learned_nests",
     "offer_relaxation",
     "offer_starting_assumptions",
     "on_request",

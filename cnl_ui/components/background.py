@@ -28,10 +28,15 @@ def _tick(task: Task, drawn: Iterator[bool]) -> None:
             redraw()
 
 
-@st.fragment(run_every=_TICK)
 def watch(task: Task, doing: str, stop: str = "Stop") -> None:
-    """A task's progress, and a button to stop it."""
-    task.start()
+    """Starts a task once the page is up, and shows its progress and a button to stop it."""
+    _watch(task, doing, stop, iter([False]))
+
+
+@st.fragment(run_every=_TICK)
+def _watch(task: Task, doing: str, stop: str, drawn: Iterator[bool]) -> None:
+    if next(drawn, True):
+        task.start()
     if task.done.is_set() or task.cancel.is_set():
         redraw()
     with st.container(horizontal=True, vertical_alignment="center"):

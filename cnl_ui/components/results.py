@@ -11,6 +11,8 @@ from cnl_core.problem import totals
 from cnl_ui import text
 from cnl_ui.text import Units
 
+_LONGEST_LABEL = 30
+
 
 def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str) -> None:
     """Revenue, profit, units and range size, each with its change."""
@@ -21,6 +23,8 @@ def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str) -> 
     ]
     for column, measure in zip(st.columns(len(measures)), measures, strict=True):
         label = "Products" if measure == "products" else f"Expected {measure} {units.per}"
+        if len(label) > _LONGEST_LABEL:
+            label = f"{measure.capitalize()} {units.per}"
         figure, delta, hint = figures[measure], None, None
         digits = 0 if measure == "products" else text.decimals(figure)
         if before is not None and round(figure - before[measure], digits):

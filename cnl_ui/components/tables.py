@@ -23,6 +23,8 @@ _MONEY = {
     "one_range_value",
     "own_range_value",
     "objective",
+    "revenue_missed",
+    "revenue_lost",
 }
 _NAMED = {"product": "Code", "name": "Product"}
 _PERCENT = {
@@ -38,8 +40,6 @@ _PERCENT = {
     "buy",
     "leave",
     "gap",
-    "error",
-    "bias",
 }
 
 
@@ -62,7 +62,7 @@ def columns_for(
             elif units and (measure in _MONEY or measure in ("price", "cost")):
                 measure = "price" if measure == "cost" else measure
                 symbol = units.symbol(
-                    measure if measure in ("price", "revenue", "profit") else "value"
+                    measure if measure.startswith(("price", "revenue", "profit")) else "value"
                 )
                 digits = digits if units.shoppers == 1 else min(digits, 2)
                 style = f"{symbol.replace('%', '%%')}%,.{2 if measure == 'price' else digits}f"

@@ -13,7 +13,7 @@ from cnl_core.problem import has_gain
 from cnl_ui import text
 from cnl_ui.components.background import follow
 from cnl_ui.components.messages import guarded, say
-from cnl_ui.state import Task, Workspace, task_for
+from cnl_ui.state import Task, Workspace, facts, task_for
 
 _LOUD = "<style>.st-key-gain h2 {font-size: 2rem}</style>"
 _RANGE_HELP = (
@@ -31,7 +31,7 @@ class Trust:
             return cnl.analysis.gain_range(solution)
 
         tasks: dict[str, Task] = {}
-        if has_gain(solution.problem):
+        if has_gain(solution.problem) and not facts.changes_nothing(solution):
             tasks["gain range"] = task_for(workspace, "gain range", solution, spread)
         calls = partial(cnl.analysis.close_calls, solution, time_limit=0.5)
         tasks["close calls"] = task_for(workspace, "close calls", solution, calls)
@@ -51,7 +51,14 @@ def gain(solution: cnl.Solution, trust: Trust) -> None:
     measure, change = solution.problem.settings["objective"], signed_percent(gain_of(solution))
     ends = [signed_percent(end) for end in trust.ends or ()]
     heading = f"{measure.capitalize()} {change} against today"
-    if trust.ends is None:
+    if facts.changes_nothing(solution):
+        heading = "Keep today's range"
+        words = (
+            f"No change within your rules was found to add {measure}."
+            if facts.limits_the_range(solution.problem)
+            else f"No rule limits its size, and no change was found to add {measure}."
+        )
+    elif trust.ends is None:
         waits = "gain range" in trust.awaited
         words = "Working out how far that could be off." if waits else "Its range is not known."
     elif ends[0] == ends[1]:
@@ -62,7 +69,9 @@ def gain(solution: cnl.Solution, trust: Trust) -> None:
     with st.container(gap=None, key="gain"):
         st.html(_LOUD)
         st.header(heading, anchor=False)
-        st.markdown(words, help=_RANGE_HELP)
+        st.markdown(words, help=None if facts.changes_nothing(solution) else _RANGE_HELP)
+        if not cnl.evaluate(solution.problem).feasible:
+            st.caption("Today's range does not meet your rules, so the plan has less to work with.")
 
 
 def _verdict(low: float, high: float) -> str:

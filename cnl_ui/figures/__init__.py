@@ -2,6 +2,7 @@
 
 from cnl_ui.figures.curves import predicted_against_actual, size_curve, trade_off, value_curve
 from cnl_ui.figures.graph import LINKED_PRODUCTS, MOST_PRODUCTS, membership_graph
+from cnl_ui.figures.history import forecast_errors, forecast_over_time, said_and_done
 from cnl_ui.figures.plan import among_buyers, estimate_ranges, gain_sources, nest_shares, ranking
 from cnl_ui.figures.solver import convergence, errors, piecewise
 from cnl_ui.figures.transfer import sankey
@@ -14,6 +15,8 @@ __all__ = [
     "convergence",
     "errors",
     "estimate_ranges",
+    "forecast_errors",
+    "forecast_over_time",
     "gain_sources",
     "membership_graph",
     "nest_shares",
@@ -21,6 +24,7 @@ __all__ = [
     "point_on_curve",
     "predicted_against_actual",
     "ranking",
+    "said_and_done",
     "sankey",
     "shifting_shares",
     "size_curve",

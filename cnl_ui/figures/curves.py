@@ -122,7 +122,7 @@ def predicted_against_actual(
             x=points[model],
             y=points["actual"],
             mode="markers",
-            name="A product in a held-out market",
+            name="A product in a period held back",
             hovertext=[text.chart(labels.get(code, code)) for code in points["product"]],
             marker={"color": BLUE, "opacity": 0.45, "size": 6},
         ),

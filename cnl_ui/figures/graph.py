@@ -17,6 +17,7 @@ from cnl_ui.figures.theme import BLUE, GREEN, GREY, INK, ORANGE, figure
 MOST_PRODUCTS = 2000
 LISTED_PRODUCTS = 50  # up to here, a list with every name
 LINKED_PRODUCTS = 150  # up to here, a line for every membership
+_LISTED_IF_NARROW = 36
 _NAMED_NESTS = 60
 _MOST_BUNDLES = 120
 _GOLDEN_ANGLE = 2.39996
@@ -30,7 +31,8 @@ def membership_graph(
     nest, nests = pd.factorize(memberships["nest"])
     weights = np.zeros((len(products), len(nests)))
     weights[product, nest] = memberships["allocation"]
-    as_list, linked = len(products) <= LISTED_PRODUCTS, len(products) <= LINKED_PRODUCTS
+    as_list = len(products) <= (_LISTED_IF_NARROW if narrow else LISTED_PRODUCTS)
+    linked = len(products) <= LINKED_PRODUCTS
     at_product, at_nest = (_columns if as_list else _between_nests if linked else _clouds)(weights)
     if linked:
         names = ("Belongs under 30%", "30 to 60%", "Over 60%")
@@ -158,7 +160,7 @@ def _columns(weights: Floats) -> tuple[Floats, Floats]:
     products, nests = weights.shape
     rank = np.arange(nests)
     for _ in range(5):
-        order = np.argsort(weights @ rank, kind="stable")
+        order = np.argsort(weights @ rank / weights.sum(axis=1), kind="stable")
         rank = np.argsort(
             np.argsort(np.argsort(order) @ weights / weights.sum(axis=0), kind="stable")
         )
@@ -193,8 +195,8 @@ def _fan_out(centres: Floats, spacing: float) -> Floats:
 
 
 def _between_nests(weights: Floats) -> tuple[Floats, Floats]:
-    at_nest = _ring(weights)
-    return _fan_out(0.78 * weights @ at_nest, 0.035 if len(at_nest) > 1 else 0.08), at_nest
+    at_nest, shares = _ring(weights), weights / weights.sum(axis=1, keepdims=True)
+    return _fan_out(0.78 * shares @ at_nest, 0.035 if len(at_nest) > 1 else 0.08), at_nest
 
 
 def _clouds(weights: Floats) -> tuple[Floats, Floats]:

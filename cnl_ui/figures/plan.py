@@ -21,7 +21,7 @@ from cnl_ui.figures.theme import (
 )
 from cnl_ui.text import Units
 
-_MOST_NESTS = 10
+_MOST_NESTS = 12
 
 
 def gain_sources(sources: pd.DataFrame, units: Units) -> go.Figure:

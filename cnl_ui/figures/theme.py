@@ -62,11 +62,11 @@ def money_axis(units: Units, measure: str = "value") -> dict[str, Any]:
     }
 
 
-def name_axis(names: list[str]) -> dict[str, Any]:
+def name_axis(names: list[str], most: int = 36) -> dict[str, Any]:
     """Names down the side of bars that are drawn at 0, 1, 2 and so on, so that none can merge."""
     return {
         "tickvals": list(range(len(names))),
-        "ticktext": [text.chart(name, 36) + " " for name in names],
+        "ticktext": [text.chart(name, most) + " " for name in names],
         "autorange": "reversed",
         "showgrid": False,
         "zeroline": False,

@@ -11,7 +11,7 @@ import cnl_core as cnl
 from cnl_core.catalogue import ANY_PRODUCT
 from cnl_core.estimation import LEARNED
 from cnl_core.io import values
-from cnl_core.problem import assembly_of, cap_on, caps_the_range, rules_of
+from cnl_core.problem import assembly_of, cap_on, caps_the_range, rules_of, valuation_of
 from cnl_core.tables import meaning
 
 _NOT_GROUPS = {"product", "name", "like"}
@@ -21,6 +21,11 @@ _MOST_PAIRS = 100_000
 
 def has_today(problem: cnl.Problem) -> bool:
     return assembly_of(problem).offers.current is not None
+
+
+def changes_nothing(solution: cnl.Solution) -> bool:
+    today = assembly_of(solution.problem).today
+    return today is not None and bool((valuation_of(solution).plan == today).all())
 
 
 def has_costs(problem: cnl.Problem) -> bool:

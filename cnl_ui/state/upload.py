@@ -15,7 +15,7 @@ from cnl_core.sales import SHARED_ROLES, Heading, Preview, Role, preview
 from cnl_core.tables import holds_a_problem, is_table_file, match_headings
 from cnl_ui.state import facts
 from cnl_ui.state.carry_over import carried_over
-from cnl_ui.state.workspace import HISTORY, STORE_SALES, File, Files
+from cnl_ui.state.workspace import HISTORY, PURCHASES, STORE_SALES, File, Files
 
 _T = TypeVar("_T")
 
@@ -176,7 +176,7 @@ class Upload:
         return f"{self.cut[1]}, from {self.file[0]}" if self.cut else self.file[0]
 
     def side_files(self) -> Files:
-        """What the same upload gives the Sales history and Chain pages, in a compact format."""
+        """What the same upload gives Sales history, Nests and Chain, in a compact format."""
         if self.as_problem:
             return {}
         sales, files = self.sales(), Files()
@@ -185,6 +185,8 @@ class Upload:
             files[HISTORY] = f"the history of {self.title}", history.table.to_parquet(index=False)
         if by_store is not None and by_store["store"].nunique() > 1:
             files[STORE_SALES] = f"the stores of {self.title}", by_store.to_parquet(index=False)
+        if (purchases := sales.purchases) is not None:
+            files[PURCHASES] = f"the customers of {self.title}", purchases.to_parquet(index=False)
         return files
 
     def choose_role(self, heading: str, role: Role, among: Sequence[Heading]) -> None:

@@ -24,7 +24,8 @@ _T = TypeVar("_T")
 File = tuple[str, bytes]
 Files = dict[str, File | None]  # by role. None stands for no file.
 HISTORY, STORE_SALES, STORES = "history", "store sales", "stores"
-NO_FILES: Files = dict.fromkeys([HISTORY, STORE_SALES, STORES])
+PURCHASES = "purchases"
+NO_FILES: Files = dict.fromkeys([HISTORY, STORE_SALES, STORES, PURCHASES])
 
 _DEFAULT_OPTIONS = {
     "guarantee": 0.999,

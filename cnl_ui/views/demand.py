@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 import cnl_core as cnl
+from cnl_core.estimation import measured_in_words
 from cnl_core.io import values
 from cnl_core.notices import listed
 from cnl_core.problem import (
@@ -42,6 +43,16 @@ _LADDERS = {
 
 def _assume(workspace: Workspace, **change: Any) -> None:
     workspace.change(cnl.analysis.what_if(workspace.problem, **change))
+
+
+def measured(problem: cnl.Problem) -> None:
+    with st.container():
+        if (found := problem.settings["measured"]) is not None:
+            st.info(
+                f"Demand is fitted to your sales history. {measured_in_words(found)} A change "
+                "here overrules the fit, and each product's own elasticity is on Products.",
+                icon=":material/history:",
+            )
 
 
 def retention(workspace: Workspace) -> None:

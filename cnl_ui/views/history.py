@@ -1,8 +1,8 @@
-"""A sales history, the models fitted to it, and their estimates."""
+"""A sales history, its backtest, and one click to plan with the fit."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,14 +10,14 @@ from typing import Any
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.estimation import MODELS, default_features
+from cnl_core.estimation import default_features
 from cnl_core.io import write_csv
-from cnl_core.problem import product_labels
-from cnl_core.sales import market_keys, numbered_rows
-from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE
+from cnl_core.sales import numbered_rows
+from cnl_core.tables import Measured
 from cnl_ui import components as ui
-from cnl_ui import figures, text
-from cnl_ui.state import HISTORY, Workspace, facts
+from cnl_ui import text
+from cnl_ui.state import HISTORY, NO_FILES, Workspace, drop_task, evidence, facts, naming, task_for
+from cnl_ui.text import Units
 
 _COLUMNS = {
     "product": "Product",
@@ -31,11 +31,12 @@ _COLUMNS = {
     "segment": "Segment",
 }
 _DATE_ORDERS = {None: "Tell from the file", True: "Day first", False: "Month first"}
-
-
-_NAMES = dict(
-    zip(MODELS, ("Multinomial (no nests)", "Nested (one nest each)", "Cross-nested"), strict=True)
-)
+_ABSENT = {"unavailable": "not on the shelf", "unsold": "on the shelf, but unsold"}
+_ASSUMPTIONS = {
+    Measured.PRICE: "Response to price",
+    Measured.SWITCHING: "Where shoppers switch",
+    Measured.RETENTION: "How much stays",
+}
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,6 @@ class Fitting:
     products: cnl.Problem | None  # the workspace's, if they are the history's
     choices: dict[str, Any]
 
-    @property
-    def key(self) -> Hashable:
-        return self.history, self.products, repr(self.choices)
-
 
 def history_upload(workspace: Workspace) -> cnl.History | None:
     """A file that needs its columns or dates explained replaces nothing until it loads."""
@@ -59,7 +56,9 @@ def history_upload(workspace: Workspace) -> cnl.History | None:
         _read(workspace, data)
         del st.session_state["pending history"]
 
-    file = ui.side_file(workspace, HISTORY, "Upload a sales history (CSV or Excel)", check)
+    known = workspace.file(HISTORY)
+    with st.expander(f"Using {text.markdown(known[0])}") if known else st.container():
+        file = ui.side_file(workspace, HISTORY, "Upload a sales history (CSV or Excel)", check)
     data = st.session_state.get("pending history")
     if data and (headings := ui.headings_of(data, "history")):
         with st.expander("Tell the planner what your columns are", expanded=True):
@@ -92,7 +91,7 @@ def _read(workspace: Workspace, data: bytes) -> cnl.History:
     return workspace.remember(("history", data), lambda: cnl.load_history(data))
 
 
-def fit_choices(workspace: Workspace, history: cnl.History) -> Fitting:
+def to_fit(workspace: Workspace, history: cnl.History, choices: dict[str, Any]) -> Fitting:
     table = numbered_rows(history)
     unknown = facts.unknown_products(workspace.problem, table["product"].unique())
     if unknown:
@@ -103,106 +102,115 @@ def fit_choices(workspace: Workspace, history: cnl.History) -> Fitting:
                 "will come from the history alone, without your costs and rules."
             )
         )
-    else:
-        st.caption(f"{len(table):,} rows. Nests, costs and rules come from this workspace.")
-    automatic, candidates = workspace.remember(
-        ("features", history), lambda: default_features(table)
-    )
-    left, middle, right = st.columns(3, vertical_alignment="bottom")
-    choices = {
-        "features": left.multiselect("What moves sales, beside price", candidates, automatic),
-        "absent": middle.selectbox(
-            "A product with no row in a market was",
-            ["unavailable", "unsold"],
-            format_func={
-                "unavailable": "not on the shelf",
-                "unsold": "on the shelf, but unsold",
-            }.__getitem__,
-        ),
-        "fit_allocations": right.checkbox("Also fit allocations (slower)"),
-    }
     return Fitting(history, None if unknown else workspace.problem, choices)
 
 
-def _no_purchase_share(history: cnl.History) -> float | None:
-    table = numbered_rows(history)
-    if (
-        "traffic" in table
-        and (
-            table["traffic"]
-            > table.groupby(market_keys(numbered_rows(history)))["units"].transform("sum")
-        ).any()
-    ):
+def fit_choices(workspace: Workspace, history: cnl.History) -> dict[str, Any]:
+    """Those that are not the defaults."""
+    automatic, candidates = workspace.remember(
+        ("features", history), lambda: default_features(numbered_rows(history))
+    )
+    with st.expander("Options of the fit"):
+        choices = {
+            "features": st.multiselect("What moves sales, beside price", candidates, automatic),
+            "absent": st.selectbox(
+                "A product with no row in a market was", _ABSENT, format_func=_ABSENT.__getitem__
+            ),
+        }
+    defaults = {"features": list(automatic), "absent": "unavailable"}
+    return {name: choice for name, choice in choices.items() if choice != defaults[name]}
+
+
+def backtest(workspace: Workspace, fitting: Fitting) -> evidence.Evidence | None:
+    """It starts by itself. A later change to the problem keeps its result, as it can be slow."""
+    inputs = workspace.file(HISTORY), repr(fitting.choices)
+    work = partial(evidence.backtested, fitting.history, fitting.products, fitting.choices)
+    task = task_for(workspace, ui.BACKTEST, inputs, work)
+    found = task.result
+    if found and not found.start and fitting.products and not found.is_in(fitting.products):
+        # The workspace has the history's products now, and a fit without them would lose its costs.
+        drop_task(workspace, ui.BACKTEST)
+        task = task_for(workspace, ui.BACKTEST, inputs, work)
+    if task.cancel.is_set():
+        st.info("The backtest was stopped, and nothing has changed.")
+    elif not task.done.is_set():
+        ui.watch(task, "Testing the forecast on your latest periods.")
         return None
-    label = "There is no traffic column. Of 100 shoppers, how many buy nothing?"
-    return st.slider(label, 1, 99, round(100 * DEFAULT_NO_PURCHASE_SHARE)) / 100
+    elif task.error is not None:
+        ui.show_error(task.error, "The backtest could not be run.")
+    else:
+        return task.result
+    _again(workspace, "Run the backtest again")
+    return None
 
 
-def compare(workspace: Workspace, fitting: Fitting) -> cnl.Comparison | None:
-    return ui.on_request(
-        workspace,
-        "Fit and compare three models",
-        ("comparison", fitting.key),
-        partial(cnl.compare_models, fitting.history, fitting.products, **fitting.choices),
-    )
+def _again(workspace: Workspace, label: str) -> None:
+    st.button(label, on_click=drop_task, args=(workspace, ui.BACKTEST), type="primary")
 
 
-def choose_model(comparison: cnl.Comparison) -> str:
-    scores = comparison.scores.assign(model=comparison.scores["model"].map(_NAMES)).drop(
-        columns=["log_likelihood", "parameters"]
-    )
-    ui.table(
-        scores,
-        labels={"held_out_log_likelihood": "Log-likelihood", "held_out_error": "Error in units"},
-    )
-    st.caption(
-        f"{_NAMES[comparison.best]} predicts best: its log-likelihood is the highest. The error "
-        "is the total miss as a share of units sold."
-    )
-    return st.radio(
-        "Model to use", MODELS, MODELS.index(comparison.best), format_func=_NAMES.__getitem__
-    )
-
-
-def predictions(problem: cnl.Problem, comparison: cnl.Comparison, model: str) -> None:
-    ui.chart(
-        figures.predicted_against_actual(comparison.predictions, model, product_labels(problem))
-    )
-
-
-def _fit(workspace: Workspace, fitting: Fitting, model: str) -> cnl.Fit:
-    fit = partial(cnl.fit, fitting.history, fitting.products, model=model, **fitting.choices)
-    with ui.progress("Fitting on all the markets") as tick:
-        return workspace.remember(("fit", model, fitting.key), lambda: fit(callback=tick))
-
-
-def offer_fit(workspace: Workspace, fitting: Fitting, model: str) -> None:
-    leaving = _no_purchase_share(fitting.history)
-    if st.button(
-        "Use this fit as my problem",
-        type="primary",
-        help="It is fitted again on all the markets. Undo brings back what you had.",
-    ):
-        problem = _fit(workspace, fitting, model).to_problem(leaving)
-        workspace.start_over(problem, f"{_NAMES[model]} fit")
-        st.switch_page("pages/plan.py")
-
-
-def estimates(
-    workspace: Workspace, fitting: Fitting, model: str, comparison: cnl.Comparison
-) -> None:
-    fit = _fit(workspace, fitting, model)
+def verdict(workspace: Workspace, found: evidence.Evidence) -> None:
+    assert found.test is not None
+    fit, beaten = found.test.best, any(n.code == "baseline_wins" for n in found.test.notices)
+    (st.warning if beaten else st.info)(text.markdown(found.test.verdict), icon=":material/rule:")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(_badges(workspace, fit, found.fitted))
+        if found.is_in(workspace.problem):
+            st.markdown(":green[:material/check:] Your plan uses this fit.", width="content")
+        elif (problem := found.onto(workspace.problem)) is None:
+            _again(workspace, "The inputs have changed: fit again")
+        elif st.button("Plan with this fit", type="primary", help="Undo brings back what you had."):
+            _plan_with(workspace, found.start is not None, problem)
     for warning in fit.warnings:
-        st.warning(text.markdown(warning))
-    st.subheader("Estimates, on all the markets", anchor=False)
-    parameters = fit.parameters.sort_values(
-        "kind", key=lambda kinds: kinds == "constant", kind="stable"
+        st.caption(f":orange[:material/warning:] {text.markdown(warning)}")
+
+
+def _badges(workspace: Workspace, fit: cnl.Fit, fitted: cnl.Problem | None) -> str:
+    """What was measured and what is assumed, with the figures that a plan would use."""
+    words = dict(_ASSUMPTIONS)
+    if fitted is not None:
+        words[Measured.RETENTION] = f"{ui.stays(workspace, fitted)}% of dropped sales stay"
+        if Measured.PRICE in fit.measured:
+            words[Measured.PRICE] = f"Price elasticity {fitted.products['elasticity'].median():.1f}"
+    return " ".join(
+        f":green-badge[{said}: measured]"
+        if kind in fit.measured
+        else f":orange-badge[{said}: assumed]"
+        for kind, said in words.items()
     )
-    labels = product_labels(workspace.problem)
-    named = parameters["name"].map(lambda name: labels.get(name, name))
-    parameters["name"] = named.where(parameters["kind"] == "constant", parameters["name"])
-    ui.table(
-        parameters.drop(columns=[] if "segment" in numbered_rows(fitting.history) else "segment"),
-        labels={"std_error": "Standard error"},
+
+
+def _plan_with(workspace: Workspace, same_products: bool, problem: cnl.Problem) -> None:
+    if same_products:
+        workspace.change(problem)
+    else:
+        file = workspace.file(HISTORY)
+        assert file is not None
+        workspace.start_over(problem, f"Fit of {file[0]}", files=NO_FILES | {HISTORY: file})
+    workspace.solve()
+    st.switch_page("pages/plan.py")
+
+
+def details(workspace: Workspace, fitting: Fitting, found: evidence.Evidence | None) -> None:
+    names, units = naming.short_labels(workspace.problem), Units.of(workspace.problem)
+    adopt = partial(_plan_with, workspace, fitting.products is not None)
+    parts: dict[str, Callable[[], object]] = dict.fromkeys(
+        ["Forecast", "Delistings and stock-outs", "Estimates"],
+        lambda: st.caption("This comes from the backtest."),
     )
-    ui.notices(tuple(dict.fromkeys(comparison.notices + fit.notices)))
+    if found and (test := found.test) and (absences := found.absences):
+        units = Units.of(found.fitted or workspace.problem)
+        parts["Forecast"] = partial(ui.history.forecast, test, names)
+        parts["Delistings and stock-outs"] = partial(ui.history.absences, absences, names, units)
+        parts["Estimates"] = partial(ui.history.estimates, test.best, names)
+    parts["Check a saved plan"] = partial(ui.history.follow_up, workspace, fitting.history)
+    parts["Classic models"] = partial(
+        ui.history.classic_models,
+        *(workspace, fitting.history, fitting.products, fitting.choices, adopt),
+    )
+    tabs = st.tabs(list(parts), key="history tab", on_change="rerun")
+    for tab, show in zip(tabs, parts.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()
+    if found and found.test:
+        ui.notices(found.test.notices)

@@ -9,6 +9,7 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.catalogue import ANY_PRODUCT
+from cnl_core.estimation import LEARNED
 from cnl_core.problem import product_labels, with_nests
 from cnl_ui import components as ui
 from cnl_ui import figures, text
@@ -24,11 +25,12 @@ def _drawn(problem: cnl.Problem, focus: str | None, among: pd.Index) -> pd.DataF
     memberships = memberships[memberships["product"].isin(among)]
     if "sales_share" in memberships:
         memberships["allocation"] = memberships["sales_share"]
-        # Every product is in this nest, so its lines would hide the others.
-        alone = ~memberships["product"].duplicated(keep=False)
-        memberships = memberships[
-            (memberships["nest"] != ANY_PRODUCT) | alone | (focus == ANY_PRODUCT)
-        ]
+        # All the products in a frame are in these nests, so their lines would hide the others.
+        whole = memberships["nest"] == ANY_PRODUCT
+        for column in facts.walls(problem):
+            whole |= memberships["nest"].str.startswith(f"{column}: ")
+        alone = whole.groupby(memberships["product"]).transform("all")
+        memberships = memberships[~whole | alone | (memberships["nest"] == focus)]
     if facts.has_learned_nests(problem):
         # Learning puts every product a little in most nests.
         share = memberships["allocation"]
@@ -37,7 +39,9 @@ def _drawn(problem: cnl.Problem, focus: str | None, among: pd.Index) -> pd.DataF
         memberships = memberships[
             (strongest == 1) | (strongest == 2) & (share >= _FAINT) | in_focus
         ]
-        st.caption("Each product is joined to the one or two nests that bring most of its sales.")
+        st.caption(
+            "Each product is joined to its one or two strongest nests. Green ones are learned."
+        )
     if focus is not None:
         memberships = memberships[
             memberships["product"].isin(memberships["product"][memberships["nest"] == focus])
@@ -51,11 +55,6 @@ def _drawn(problem: cnl.Problem, focus: str | None, among: pd.Index) -> pd.DataF
         memberships = memberships[
             memberships["product"].isin(products.sample(figures.MOST_PRODUCTS, random_state=0))
         ]
-    if len(products) > figures.LINKED_PRODUCTS:
-        st.caption(
-            "Each product is drawn by its main nest, and lines join the nests that share most. "
-            "Point at a product to see all of its nests."
-        )
     return memberships
 
 
@@ -76,6 +75,11 @@ def graph(workspace: Workspace) -> None:
         return
     offered = set() if solution is None else set(solution.offered["product"])
     parts = list(memberships.groupby(memberships["product"].map(aisle)))
+    if max(own["product"].nunique() for _, own in parts) > figures.LINKED_PRODUCTS:
+        st.caption(
+            "Each product is drawn by its main nest, and lines join the nests that share most. "
+            "Point at a product to see its nests."
+        )
     if walled := facts.walls(problem):
         st.caption(
             text.markdown(
@@ -100,6 +104,25 @@ def graph(workspace: Workspace) -> None:
             if solution is None
             else "The marked plan is stale. Solve again on the Plan page."
         )
+
+
+def learned(problem: cnl.Problem) -> None:
+    if not facts.has_learned_nests(problem) or not facts.from_sales(problem):
+        return
+    links, sold = problem.memberships, problem.products.set_index("product")["units"].fillna(0)
+    links["sales"] = (
+        links.get("sales_share", links["allocation"]) * links["product"].map(sold) / sold.sum()
+    )
+    links = links[links["nest"].str.startswith(LEARNED)].sort_values("sales", ascending=False)
+    links["name"] = links["product"].map(naming.short_labels(problem))
+    nests = links.groupby(links["nest"].str.removeprefix(LEARNED)).agg(
+        share=("sales", "sum"), leaders=("name", lambda names: ", ".join(names.head(4)))
+    )
+    st.subheader("Groups learned from who bought what", anchor=False)
+    ui.table(
+        nests.sort_values("share", ascending=False).reset_index(),
+        labels={"nest": "Group", "share": "Share of sales", "leaders": "Its main products"},
+    )
 
 
 def dissimilarities(workspace: Workspace) -> None:

@@ -28,13 +28,15 @@ def downloads(workspace: Workspace, solution: cnl.Solution) -> None:
 
 
 def introduction(workspace: Workspace) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if note := workspace.problem.settings["note"]:
+    note, is_sample = workspace.problem.settings["note"], workspace.options["sample"]
+    with st.container():
+        if is_sample:
+            left, right = st.columns([4, 1], vertical_alignment="center")
+            left.caption(text.markdown(note))
+            if right.button("Upload your own sales", type="primary", icon=":material/upload:"):
+                st.switch_page("pages/products.py")
+        elif note:
             st.caption(text.markdown(note))
-        if workspace.options["sample"] and st.button(
-            "Upload your own sales", type="primary", icon=":material/upload:"
-        ):
-            st.switch_page("pages/products.py")
 
 
 def _today(problem: cnl.Problem) -> cnl.Outcome | None:
@@ -62,10 +64,6 @@ def charts(solution: cnl.Solution) -> None:
         with left:
             st.subheader("Where the change comes from", anchor=False)
             ui.chart(figures.gain_sources(sources, Units.of(problem)))
-            if not cnl.evaluate(problem).feasible:
-                st.caption(
-                    "Today's range does not meet your rules, so the plan has less to work with."
-                )
     with right:
         who = "buyers" if figures.among_buyers(outcome) else "shoppers"
         st.subheader(f"Where {who} go", anchor=False)

@@ -69,7 +69,7 @@ def test_one_upload_feeds_the_plan_the_history_and_the_chain(bring, teas):
     assert (
         cnl.load_history(workspace.file(HISTORY)[1]).table["units"].sum() == SOLD["Quantity"].sum()
     )
-    assert find(healthy(app.switch_page("pages/history.py").run()).button, "Fit and compare")
+    assert healthy(app.switch_page("pages/history.py").run()).get("progress")
     stores = press(app.switch_page("pages/chain.py").run(), "Plan 3 stores").dataframe[0].value
     assert sorted(stores["store"]) == ["East", "North", "South"]
     workspace.undo()

@@ -23,6 +23,7 @@ from cnl_ui.components.importing.findings import (
 )
 from cnl_ui.components.importing.questions import asks_encoding, questions, walls
 from cnl_ui.components.inputs import bound
+from cnl_ui.components.learning import begin_learning
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import guarded, notices, say, show_error
 from cnl_ui.components.results import restocking_note
@@ -109,6 +110,8 @@ def _adopt(workspace: Workspace, upload: Upload) -> None:
     files = ({} if same and _keeps(workspace, upload) else NO_FILES) | upload.side_files()
     changed = _what_changed(workspace, problem)
     workspace.start_over(problem, upload.title, files=files)
+    if not upload.as_problem:
+        begin_learning(workspace, upload.sales())
     _cancel()
     loaded = f"Loaded {text.count(len(problem.products), 'product')} from {upload.file[0]}."
     say(
@@ -200,6 +203,11 @@ def _check_sales(upload: Upload, problem: cnl.Problem | None) -> None:
             if reading and problem:
                 left_out(reading, Units.of(problem))
                 groups_found(problem)
+                if any(column.role == Role.CUSTOMER for column in reading.headings):
+                    st.caption(
+                        "The file names customers, so the Nests page can also learn groups from "
+                        "who bought what."
+                    )
         if upload.preview:
             second_file(upload, reading)
     if problem:
