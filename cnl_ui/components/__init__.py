@@ -10,7 +10,7 @@ from cnl_ui.components.editor import edit_table
 from cnl_ui.components.files import side_file
 from cnl_ui.components.importing import import_step, pending_upload, upload_box
 from cnl_ui.components.inputs import bound, kept, save_scenario, setting
-from cnl_ui.components.learning import BACKTEST, learning, offer_learned_nests
+from cnl_ui.components.learning import learning, offer_learned_nests
 from cnl_ui.components.mapping import headings_of, mapping_form
 from cnl_ui.components.messages import EXPECTED, guarded, notices, say, show_error, show_messages
 from cnl_ui.components.range_size import other_sizes, suggest_size
@@ -35,7 +35,6 @@ from cnl_ui.components.visit import (
 from cnl_ui.components.waiting import is_quick, on_request, progress
 
 __all__ = [
-    "BACKTEST",
     "EXPECTED",
     "Sliders",
     "Trust",

@@ -11,39 +11,41 @@ import cnl_core as cnl
 from cnl_ui.components.background import watch
 from cnl_ui.components.messages import redraw, say, show_error
 from cnl_ui.state import (
+    BACKTEST,
     HISTORY,
+    LEARNING,
     PURCHASES,
     Task,
     Workspace,
     drop_task,
     evidence,
     facts,
+    keep_task,
     task_for,
     tasks_of,
 )
 
-_LEARNING, _NESTS = "learning", "learning nests"
-BACKTEST = "backtest"
+_NESTS = "learning nests"
 
 
 def begin_learning(workspace: Workspace, sales: cnl.Sales) -> None:
     """For an upload that has just become the workspace's problem."""
-    drop_task(workspace, _LEARNING)
+    drop_task(workspace, LEARNING)
     if sales.history is not None and facts.allocates_by_sales(workspace.problem):
         work = partial(evidence.learned_from, sales, workspace.problem)
-        task_for(workspace, _LEARNING, (workspace.file(HISTORY), "{}"), work)
+        task_for(workspace, LEARNING, (workspace.file(HISTORY), "{}"), work)
 
 
 def learning(workspace: Workspace) -> bool:
     """Shows the learning and says whether it goes on. Once it ends, the plan is made again."""
-    task = tasks_of(workspace).get(_LEARNING)
+    task = tasks_of(workspace).get(LEARNING)
     if task is None or task.inputs != (workspace.file(HISTORY), "{}"):
-        drop_task(workspace, _LEARNING)
+        drop_task(workspace, LEARNING)
         return False
     if not task.done.is_set() and not task.cancel.is_set():
         watch(task, "This first plan rests on assumptions. Learning from your history.", "Skip")
         return True
-    del tasks_of(workspace)[_LEARNING]
+    drop_task(workspace, LEARNING)
     _conclude(workspace, task)
     return False
 
@@ -51,7 +53,7 @@ def learning(workspace: Workspace) -> bool:
 def _conclude(workspace: Workspace, task: Task) -> NoReturn:
     found: evidence.Evidence | None = None if task.cancel.is_set() else task.result
     if found is not None and found.fitted is not None:
-        tasks_of(workspace)[BACKTEST] = task
+        keep_task(workspace, BACKTEST, task)
         _adopt(workspace, found)
         st.rerun()  # what earlier messages said of Undo no longer holds
     if found is not None:

@@ -14,7 +14,7 @@ from cnl_ui.state.delisting import delist_gaps
 from cnl_ui.state.own_list import Entry, OwnList
 from cnl_ui.state.solve_job import SolveJob
 from cnl_ui.state.store import Store, StoreError, default_path
-from cnl_ui.state.task import Task, drop_task, task_for, tasks_of
+from cnl_ui.state.task import BACKTEST, LEARNING, Task, drop_task, keep_task, task_for, tasks_of
 from cnl_ui.state.upload import Upload
 from cnl_ui.state.workspace import (
     HISTORY,
@@ -28,10 +28,12 @@ from cnl_ui.state.workspace import (
 )
 
 __all__ = [
+    "BACKTEST",
     "Entry",
     "File",
     "Files",
     "HISTORY",
+    "LEARNING",
     "NO_FILES",
     "OwnList",
     "PURCHASES",
@@ -50,6 +52,7 @@ __all__ = [
     "evidence",
     "facts",
     "grid_edits",
+    "keep_task",
     "naming",
     "quick_plans",
     "steps",

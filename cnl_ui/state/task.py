@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import logging
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any
 
 import cnl_core as cnl
 from cnl_core.estimation import StoppedError
 from cnl_ui.state.workspace import Workspace
+
+LEARNING, BACKTEST = "learning", "backtest"
 
 
 class Task:
@@ -46,19 +48,31 @@ class Task:
             self.done.set()
 
 
-def tasks_of(workspace: Workspace) -> dict[str, Task]:
-    return workspace.remember("tasks", dict)
+def _shelf(workspace: Workspace, name: str) -> dict[str, Task]:
+    """A fit can take a minute, so it outlives a reload. Other work belongs to one tab."""
+    lasting = name in (LEARNING, BACKTEST)
+    return workspace.remember(("tasks", lasting), dict, lasting)
+
+
+def tasks_of(workspace: Workspace) -> Mapping[str, Task]:
+    return _shelf(workspace, "") | _shelf(workspace, BACKTEST)
 
 
 def task_for(workspace: Workspace, name: str, inputs: Hashable, work: Callable[..., Any]) -> Task:
     """The task of this name, not yet started if it is new. One for other inputs is stopped."""
-    tasks = tasks_of(workspace)
-    if name not in tasks or tasks[name].inputs != inputs:
-        drop_task(workspace, name)
-        tasks[name] = Task(inputs, work)
-    return tasks[name]
+    task = _shelf(workspace, name).get(name)
+    if task is None or task.inputs != inputs:
+        task = Task(inputs, work)
+        keep_task(workspace, name, task)
+    return task
+
+
+def keep_task(workspace: Workspace, name: str, task: Task) -> None:
+    drop_task(workspace, name)
+    _shelf(workspace, name)[name] = task
 
 
 def drop_task(workspace: Workspace, name: str) -> None:
-    if task := tasks_of(workspace).pop(name, None):
+    task = _shelf(workspace, name).pop(name, None)
+    if task is not None and not task.done.is_set():
         task.cancel.set()

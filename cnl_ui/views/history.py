@@ -16,7 +16,17 @@ from cnl_core.sales import numbered_rows
 from cnl_core.tables import Measured
 from cnl_ui import components as ui
 from cnl_ui import text
-from cnl_ui.state import HISTORY, NO_FILES, Workspace, drop_task, evidence, facts, naming, task_for
+from cnl_ui.state import (
+    BACKTEST,
+    HISTORY,
+    NO_FILES,
+    Workspace,
+    drop_task,
+    evidence,
+    facts,
+    naming,
+    task_for,
+)
 from cnl_ui.text import Units
 
 _COLUMNS = {
@@ -125,12 +135,12 @@ def backtest(workspace: Workspace, fitting: Fitting) -> evidence.Evidence | None
     """It starts by itself. A later change to the problem keeps its result, as it can be slow."""
     inputs = workspace.file(HISTORY), repr(fitting.choices)
     work = partial(evidence.backtested, fitting.history, fitting.products, fitting.choices)
-    task = task_for(workspace, ui.BACKTEST, inputs, work)
+    task = task_for(workspace, BACKTEST, inputs, work)
     found = task.result
     if found and not found.start and fitting.products and not found.is_in(fitting.products):
         # The workspace has the history's products now, and a fit without them would lose its costs.
-        drop_task(workspace, ui.BACKTEST)
-        task = task_for(workspace, ui.BACKTEST, inputs, work)
+        drop_task(workspace, BACKTEST)
+        task = task_for(workspace, BACKTEST, inputs, work)
     if task.cancel.is_set():
         st.info("The backtest was stopped, and nothing has changed.")
     elif not task.done.is_set():
@@ -145,7 +155,7 @@ def backtest(workspace: Workspace, fitting: Fitting) -> evidence.Evidence | None
 
 
 def _again(workspace: Workspace, label: str) -> None:
-    st.button(label, on_click=drop_task, args=(workspace, ui.BACKTEST), type="primary")
+    st.button(label, on_click=drop_task, args=(workspace, BACKTEST), type="primary")
 
 
 def verdict(workspace: Workspace, found: evidence.Evidence) -> None:

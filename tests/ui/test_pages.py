@@ -175,8 +175,10 @@ def test_slow_work_shows_something_while_it_waits_to_be_asked_for(open_app, shee
 def test_fitting_on_request(open_app, sheet):
     app, _ = open_app(cnl.Problem(sheet))
     press(app.switch_page("pages/history.py").run(), "Try it on the grocery")
-    tables = len(app.dataframe)
-    assert len(press(app, "Fit and compare").dataframe) > tables
+    app.session_state["history tab"] = "Classic models"
+    fit = find(app.run().button, "Fit and compare")
+    app.session_state["history tab"] = "Classic models"
+    assert len(healthy(fit.click().run()).dataframe) == 2
 
 
 def test_the_method_page_draws_a_nest_in_each_aisle(open_app, teas):
