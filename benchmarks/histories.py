@@ -35,12 +35,9 @@ def error(predicted: pd.Series, later: pd.DataFrame) -> str:
 
 def last_shares(earlier: pd.DataFrame, later: pd.DataFrame) -> pd.Series:
     recent = earlier[earlier["period"].isin(np.sort(earlier["period"].unique())[-8:])]
-    usual = later.join(
-        recent.groupby(["store", "product"])["units"].mean(), ["store", "product"], rsuffix="_usual"
-    )
-    return usual["units_usual"].fillna(
-        later["product"].map(earlier.groupby("product")["units"].mean())
-    )
+    usual = recent.groupby(["store", "product"])["units"].mean()
+    own = usual.reindex(pd.MultiIndex.from_frame(later[["store", "product"]])).set_axis(later.index)
+    return own.fillna(later["product"].map(earlier.groupby("product")["units"].mean()))
 
 
 def regression(

@@ -30,6 +30,7 @@ class Shops:
     tastes: float = 0.0  # how far stores lean to one kind, which they then price higher
     season: float = 0.0  # the high season's lift, in which promotions are commoner
     stock_outs: float = 0.0
+    absences: tuple[tuple[int, int, int], ...] = ()  # product, first period and last, in all stores
     shocks: float = 0.0  # to each product in each period, in all stores at once
     traffic: float = 500.0  # of the smallest store
 
@@ -80,14 +81,16 @@ class Shops:
             * np.where(self._leaning > 0, 1.15, 1)
         )
         lift = np.where(rng.random(shape) < self.stock_outs, -np.inf, 0)
+        for product, first, last in self.absences:
+            lift[:, first : last + 1, product] = -np.inf
         chance = self._chances(price, lift + rng.normal(0, self.shocks, shape[1:]))
         chance = np.concatenate([chance, 1 - chance.sum(axis=2, keepdims=True)], axis=2)
         units = rng.multinomial(self._shoppers[:, :, 0].astype(int), chance)[..., :-1]
-        store, period, product = np.indices(shape).reshape(3, -1)
+        store, period, number = np.indices(shape).reshape(3, -1)
         table = {
             "store": store,
             "period": period,
-            "product": self.products["product"].array[product],
+            "product": self.products["product"].array[number],
         }
         figures = {"units": units, "price": price.round(4), "traffic": self._shoppers + 0 * units}
         return pd.DataFrame(table | {name: cells.ravel() for name, cells in figures.items()})

@@ -126,7 +126,7 @@ def candidates(
             models[switching] = Model.fitted(ready, replace(recipe, switching=switching), plain)
     favoured = _favoured(models)
     chosen = insisted if insisted is not None and insisted in models else favoured
-    models[chosen] = _with_kept(ready, models[chosen])
+    models[chosen] = _with_kept(ready, models[chosen]).sharpened()
     control.advance(1)
     return Candidates(models, chosen, len(models) > 1 and favoured is not Switching.ASSUMED)
 

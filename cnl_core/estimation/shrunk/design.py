@@ -69,9 +69,11 @@ class Effects:
         return np.concatenate([part.ravel() for part in vars(self).values()])
 
     def shaped(self, vector: Floats) -> Effects:
-        parts = list(vars(self).values())
-        pieces = np.split(vector, np.cumsum([part.size for part in parts])[:-1])
-        return Effects(*(a.reshape(b.shape) for a, b in zip(pieces, parts, strict=True)))
+        parts, start = [], 0
+        for part in vars(self).values():
+            parts.append(vector[start : start + part.size].reshape(part.shape))
+            start += part.size
+        return Effects(*parts)
 
 
 @dataclass(frozen=True, eq=False)

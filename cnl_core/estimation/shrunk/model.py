@@ -80,6 +80,31 @@ class Model(Forecaster):
         effects = replace(effects, constant=_with_unseen(effects.constant, sample.usual, design))
         return cls(sample.basis, recipe, sample.usual, effects, totals, trained, ready.noise)
 
+    def sharpened(self) -> Model:
+        """Where traffic holds true, the totals are further evidence on responses and nests."""
+        objective, totals = self.trained.objective, self.totals
+        design = objective.design
+        if design.frame.traffic is None or not totals.bears_out_traffic:
+            return self
+
+        def gain(effects: Effects) -> Floats:
+            return np.log1p(Aisles.of(design, design.choice(effects)).gain.clip(-0.99)).ravel()
+
+        weight = design.grouping.links.by_aisle.down(objective.counted).ravel()
+        now = gain(self.trained.effects)
+        lever = weight * (now - np.average(now, weights=weight))
+        step = self.spread.step(
+            lambda effects: np.array([lever @ gain(effects) / (lever @ now)]),
+            -totals.captive_seen,
+            totals.captive_error,
+        )
+        moved = self.effects.flat() + step
+        effects = self.effects.shaped(np.where(step != 0, moved.clip(*objective.bounds()), moved))
+        again = TotalsFit(design, design.choice(effects), self.noise.lumpiness, 0.0)
+        return replace(
+            self, effects=effects, totals=again.fitted(self.recipe.seasons, totals.seasons)
+        )
+
     @cached_property
     def spread(self) -> Spread:
         return spread_of(self.trained)

@@ -19,7 +19,6 @@ class Noise:
 
     lumpiness: float = 1.0  # above 1 where shoppers buy several at a time
     shocks: float = 0.0
-    grain: float = 1.0  # the least that can be sold
 
     @classmethod
     def of(cls, units: Floats, expected: Floats, cells: Mask, freedom: float = 1.0) -> Noise:
@@ -39,16 +38,16 @@ class Noise:
             root = 1 / np.sqrt(variance * slack)
             found = nnls(terms * root[:, None], capped * root)[0]
             found[0] = max(found[0], grain)
-        return cls(float(found[0]), float(found[1]), grain)
+        return cls(*found.tolist())
 
     def weight(self, expected: Floats) -> Floats:
         """What makes a Poisson likelihood fit for this noise."""
         return 1 / (self.lumpiness + self.shocks * expected)
 
     def log_chance_of_none(self, expected: Floats) -> Floats:
-        """Under the negative binomial of this variance."""
-        excess = np.maximum(1 / self.weight(expected) / self.grain - 1, 1e-9)
-        return -expected / self.grain * np.log1p(excess) / excess
+        """Orders are negative binomial, and none is taken to be smaller than the lumpiness."""
+        shocks = max(self.shocks, 1e-9)
+        return -np.log1p(shocks * expected / self.lumpiness) / shocks
 
 
 def common_shocks(frame: Frame, surprise: Floats) -> float:

@@ -16,6 +16,7 @@ from cnl_core.estimation.shrunk.training import Sample, Trained, train
 from cnl_core.progress import Control
 
 PILOT = Recipe(store_spread=0.5, drift_spread=0.05, response_spread=0.3)
+_PILOT_STEPS = 25  # a pilot need only be near
 _CLEARLY_ABSENT = -7.0  # the log chance of selling nothing that only an empty shelf explains
 _STEADY = 0.6
 _TRICKLE, _BRISK = 0.04, 50  # this share of such usual sales is the last of the stock
@@ -36,7 +37,7 @@ def prepare(
     sample = Sample(frame, Usual.of(frame), basis, np.full(frame.units.shape, rough), 1.0, control)
     noise = Noise()
     for _ in range(2 if robust else 1):
-        pilot = train(sample, PILOT, start)
+        pilot = train(sample, PILOT, start, _PILOT_STEPS)
         start, expected = pilot.effects, pilot.fitted
         if robust:
             noise = Noise.of(frame.units, expected, frame.available, _freedom(sample))

@@ -95,14 +95,15 @@ class Equations:
 
     def solve(
         self, seasons: Seasons, believe: Callable[[float, float], float]
-    ) -> tuple[Seasons, Floats, float, float]:
-        """The seasons, levels and slope, and the slope's error. `believe` settles the slope."""
+    ) -> tuple[Seasons, Floats, tuple[float, float, float]]:
+        """The seasons and the levels, and the slope: as believed, its error, and as seen."""
         loadings, left, _ = self._through(seasons)
         information = max(left[0, 0], 1e-6)
-        slope = believe(left[0, 1] / information, information**-0.5)
+        seen, error = left[0, 1] / information, information**-0.5
+        slope = believe(seen, error)
         seasons = replace(seasons, loadings=loadings @ [-slope, 1])
         levels = self.means @ np.append(-seasons.at(seasons.knots), [-slope, 1])
-        return seasons, levels, slope, information**-0.5
+        return seasons, levels, (slope, error, seen)
 
     def likely_cycles(self, knots: Floats) -> list[float]:
         """The calendar's, and the lag at which the periods most resemble each other."""

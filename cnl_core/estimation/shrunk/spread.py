@@ -29,9 +29,19 @@ class Spread:
 
     def errors(self, figures: Callable[[Effects], Floats]) -> Floats:
         """The standard errors of any figures, by the delta method."""
-        base = figures(self.effects)
-        slopes = np.array([figures(_moved(self.effects, k)) - base for k in self.places]) / _STEP
+        slopes = self._slopes(figures)
         return np.sqrt(np.maximum((slopes * (self.covariance @ slopes)).sum(axis=0), 0))
+
+    def step(self, figure: Callable[[Effects], Floats], miss: float, error: float) -> Floats:
+        """How the flat effects move, on news that one figure lies `miss` higher, within `error`."""
+        slope, step = self._slopes(figure)[:, 0], np.zeros(self.effects.flat().size)
+        pull = self.covariance @ slope
+        step[self.places] = pull * miss / (slope @ pull + error**2)
+        return step
+
+    def _slopes(self, figures: Callable[[Effects], Floats]) -> Floats:
+        base = figures(self.effects)
+        return np.array([base - figures(_moved(self.effects, k)) for k in self.places]) / _STEP
 
 
 def _moved(effects: Effects, place: int) -> Effects:

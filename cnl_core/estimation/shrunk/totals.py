@@ -47,7 +47,14 @@ class Totals:
     seasons: Seasons
     captive: float
     captive_error: float = np.inf  # from the data alone
+    captive_seen: float = 0.0  # the same
     evidence: float = 0.0  # the log-likelihood, up to a constant of the sample
+
+    @property
+    def bears_out_traffic(self) -> bool:
+        """Whether the totals moved as the plain share of buyers says that they should."""
+        is_near = abs(self.captive_seen) < _SIGNIFICANT * self.captive_error
+        return self.captive == 0 and is_near and self.captive_error < MEASURED_CAPTIVE
 
     def usual(self, design: Design, season: Floats | None = None) -> Floats:
         if season is None:
@@ -123,9 +130,9 @@ class TotalsFit:
 
         if tunes:
             seasons = likeliest(seasons, equations)
-        seasons, step, captive, error = equations(seasons.shocks).solve(seasons, self._believed)
+        seasons, step, captive = equations(seasons.shocks).solve(seasons, self._believed)
         step = np.pad(step.clip(-2, 2), (0, totals.level.size - len(step)))
-        return Totals(totals.level + step.reshape(totals.level.shape), seasons, captive, error)
+        return Totals(totals.level + step.reshape(totals.level.shape), seasons, *captive)
 
     def _believed(self, seen: float, error: float) -> float:
         """Traffic is taken at its word where the totals could gainsay it, and do not."""

@@ -184,7 +184,9 @@ class Trained:
         return design.fitted(design.pull(design.choice(self.effects)), self.objective.sample.weight)
 
 
-def train(sample: Sample, recipe: Recipe, start: Effects | None = None) -> Trained:
+def train(
+    sample: Sample, recipe: Recipe, start: Effects | None = None, steps: int = _MOST_STEPS
+) -> Trained:
     objective = Objective(sample, recipe)
     low, high = objective.bounds()
     if start is not None and start.drift.shape != objective.guess.drift.shape:
@@ -207,6 +209,6 @@ def train(sample: Sample, recipe: Recipe, start: Effects | None = None) -> Train
         jac=True,
         method="L-BFGS-B",
         bounds=Bounds((low - origin)[free] / scale, (high - origin)[free] / scale),
-        options={"maxfun": _MOST_STEPS, "gtol": _SETTLED * sample.repeats**0.5, "ftol": 1e-12},
+        options={"maxfun": steps, "gtol": _SETTLED * sample.repeats**0.5, "ftol": 1e-12},
     )
     return Trained(objective, objective.guess.shaped(at(found.x)), -found.fun, found.status != 1)
