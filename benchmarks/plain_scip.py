@@ -45,11 +45,12 @@ def _nests(rules: RuleProgram, segment: int, target: float) -> tuple[list[Any], 
     Multiplying each binary by W^(σ-1) gives SCIP a far tighter relaxation than multiplying R.
     """
     menu, program, margins, pulls = rules.menu, rules.program, [], []
-    for nest, sigma in enumerate(menu.dissimilarity.tolist()):
+    for nest in np.flatnonzero(menu.nest_segment == segment):
+        sigma = float(menu.dissimilarity[nest])
         links = menu.nests.positions(np.array([nest]))
         weight = np.zeros(menu.allowed.shape)
-        weight[:, menu.link_product[links]] = np.exp(menu.log_weight[segment][:, links])
-        base = float(np.exp(menu.log_base[segment, nest]))
+        weight[:, menu.link_product[links]] = np.exp(menu.log_weight[:, links])
+        base = float(np.exp(menu.log_base[nest]))
         top, worth = base + weight.max(axis=0).sum(), weight * (menu.payoff * menu.unit - target)
         members = {key: x for key, x in rules.offered.items() if weight[key]}
         total = program.addVar(lb=base, ub=top)

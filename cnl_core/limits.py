@@ -16,5 +16,6 @@ PRICE_LEVELS = 50
 RULES = 10_000
 RULE_TERMS = 5_000_000
 MODEL_WEIGHTS = 1_000_000  # memberships × price levels × segments
+WALLED_WEIGHTS = 15_000_000  # the same × separate parts: these are stored, but not searched
 DISSIMILARITY = (0.001, 5.0)
 MAGNITUDE = 1e30

@@ -28,6 +28,11 @@ def random_model(seed, segments=None, levels=None, wild=True, max_offers=11):
     spread = rng.choice([0.5, 1, 5]) if wild else 0.5
     log_v = np.log(10) * rng.uniform(-spread, spread, (segments, offers))
     log_v[rng.random(log_v.shape) < 0.07] = -np.inf
+    if segments > 1 and rng.random() < 0.4:
+        # Walls: each product is for one segment, and now and then for others too.
+        buys = rng.integers(segments, size=products) == np.arange(segments)[:, None]
+        buys |= rng.random(buys.shape) < rng.choice([0, 0.3])
+        log_v[~buys[:, product]] = -np.inf
     log_weight = log_v[:, edge_offer] + np.log(allocation[edge_offer, edge_nest])
     if rng.random() < 0.5:
         log_weight = log_weight / sigma[edge_nest]

@@ -165,16 +165,20 @@ def _check_size(nesting: Nesting, offers: Offers, walls: Walls, settings: Settin
             f"a product has {levels} prices, and the limit is {limits.PRICE_LEVELS}. List fewer.",
             "price",
         )
-    size = len(nesting.nest) * levels * len(offers.weight) * len(walls)
+    size = len(nesting.nest) * levels * len(offers.weight)
     if len(offers.weight) * len(walls) > limits.SEGMENTS:
         message = (
             f"separate_by makes {len(walls):,} parts, and the limit for parts × segments is "
             f"{limits.SEGMENTS}. Use a broader column, or plan a few parts at a time."
         )
         raise refusal("too_large", "settings", message, "value")
-    if size > limits.MODEL_WEIGHTS:
-        message = (
-            f"memberships × price levels × segments × separate parts is {size:,}, and the "
-            f"limit is {limits.MODEL_WEIGHTS:,}. Split the problem."
-        )
-        raise refusal("too_large", "products", message)
+    for factors, count, limit in (
+        ("", size, limits.MODEL_WEIGHTS),
+        (" × separate parts", size * len(walls), limits.WALLED_WEIGHTS),
+    ):
+        if count > limit:
+            message = (
+                f"memberships × price levels × segments{factors} is {count:,}, and the "
+                f"limit is {limit:,}. Split the problem."
+            )
+            raise refusal("too_large", "products", message)

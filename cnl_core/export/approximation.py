@@ -41,8 +41,9 @@ def approximate_nest(
     """`segment` counts only the segments with a share above 0."""
     model = assembly_of(solution.problem).model
     menu, sigma = build_menu(model), float(model.dissimilarity[nest])
-    links = menu.nests.positions(np.array([nest]))
-    log_weights, log_base = menu.log_weight[segment][:, links], menu.log_base[segment, nest]
+    found = np.flatnonzero((menu.nest_segment == segment) & (menu.model_nest == nest))
+    links = menu.nests.positions(found)
+    log_weights, log_base = menu.log_weight[:, links], menu.log_base[found].max(initial=-np.inf)
     real = log_weights[np.isfinite(log_weights)]
     if not len(real):
         raise InputError(

@@ -48,19 +48,21 @@ def drop_order(model: Model, plan: Mask) -> tuple[Ints, Mask]:
 @np.errstate(all="ignore")
 def _values_without(model: Model, plan: Mask) -> Floats:
     """By offer in the plan: about the change in value if it alone were dropped."""
-    on = np.flatnonzero(plan[model.edge_offer])
-    offer, nest = model.edge_offer[on], model.edge_nest[on]
-    entered, bought = model.chances(plan)
-    entered, bought = entered[:, nest], bought[:, on]
-    earned = bought * model.payoff[offer]
-    by_nest = sum_by(nest, earned, model.n_nests)[:, nest]
+    segment, edge = model.live_edges(plan)
+    offer, nest = model.edge_offer[edge], model.edge_nest[edge]
+    entered, bought = model.live_chances(plan)
+    place, earned = segment * model.n_nests + nest, bought * model.payoff[offer]
+    by_nest, entered = sum_by(place, earned, entered.size)[place], entered[segment, nest]
     rest = np.maximum(1 - np.nan_to_num(bought / entered), 0)
     shrink = rest ** model.dissimilarity[nest]
     after = np.where(rest > 1e-12, (by_nest - earned) * shrink / rest, shrink * by_nest)
-    value = earned.sum(axis=1, keepdims=True)
-    pull = 1 - sum_by(offer, entered * (1 - shrink), model.n_offers)
-    new = (value + sum_by(offer, after - by_nest, model.n_offers)) / pull
-    return model.share @ (np.where(pull > 1e-12, new, 0) - value)
+    pairs, pair = np.unique(segment * model.n_offers + offer, return_inverse=True)
+    buyer, dropped = np.divmod(pairs, model.n_offers)
+    value = sum_by(segment, earned, model.n_segments)[buyer]
+    pull = 1 - sum_by(pair, entered * (1 - shrink), len(pairs))
+    new = (value + sum_by(pair, after - by_nest, len(pairs))) / pull
+    change = model.share[buyer] * (np.where(pull > 1e-12, new, 0) - value)
+    return sum_by(dropped, change, model.n_offers)
 
 
 @np.errstate(all="ignore")

@@ -60,7 +60,7 @@ def bundles_at_one_price(menu: Menu) -> Menu | None:
     middle = np.maximum((menu.offer >= 0).sum(axis=0) - 1, 0) // 2
     options = np.array([middle, np.full(menu.n_products, menu.out)])
     products = (options, np.arange(menu.n_products))
-    links = (slice(None), options[:, menu.link_product], np.arange(menu.n_links))
+    links = (options[:, menu.link_product], np.arange(menu.n_links))
     single = replace(
         menu,
         offer=menu.offer[products],

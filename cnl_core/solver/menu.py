@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,17 @@ from cnl_core.solver.model import Model
 _PROPAGATION_ROUNDS = 20  # a longer chain of consequences is picked up by the next call
 
 
+class Stakes(NamedTuple):
+    """The pairs of a segment and a product that some link joins."""
+
+    segment: Ints  # sorted
+    product: Ints
+    of_link: Ints
+
+    def sum(self, link_values: Floats) -> Floats:
+        return sum_by(self.of_link, link_values, len(self.product))
+
+
 @dataclass(frozen=True, eq=False)
 class Menu:
     """A `Model` laid out by option and product, without units.
@@ -21,6 +33,8 @@ class Menu:
     The last option of a product leaves it out. A *choice* is one option for each product. A *link*
     joins a product to a nest, and a *term* joins it to a rule. Every rule reads "at most".
     Products already decided are folded into each nest's base and into the rules' limits.
+
+    Each segment has nests of its own, at least one, with links only to what it can buy.
     """
 
     offer: Ints  # (options, products): the model's offer, or -1
@@ -28,13 +42,15 @@ class Menu:
     payoff: Floats  # (options, products), in multiples of `unit`
     link_product: Ints
     link_nest: Ints  # sorted
-    log_weight: Floats  # (segments, options, links)
+    log_weight: Floats  # (options, links)
     link_payoff: Floats  # like log_weight; a bundle's is the mean of its products in the nest
-    log_base: Floats  # (segments, nests)
-    base_payoff: Floats  # (segments, nests): the base's mean payoff
+    nest_segment: Ints  # sorted
+    model_nest: Ints  # each nest's number in the model
+    log_base: Floats  # (nests,)
+    base_payoff: Floats  # (nests,): the base's mean payoff
     log_outside: Floats  # (segments,)
     share: Floats
-    dissimilarity: Floats
+    dissimilarity: Floats  # (nests,)
     term_rule: Ints
     term_product: Ints
     amount: Floats  # (options, terms)
@@ -69,9 +85,26 @@ class Menu:
         return Runs.of(self.link_nest, self.n_nests)
 
     @cached_property
+    def segments(self) -> Runs:
+        """The nests of each segment."""
+        return Runs.of(self.nest_segment, self.n_segments)
+
+    @cached_property
+    def link_segment(self) -> Ints:
+        return self.nests.spread(self.nest_segment)
+
+    @cached_property
+    def stakes(self) -> Stakes:
+        keys = self.link_segment * self.n_products + self.link_product
+        present = np.zeros(self.n_segments * self.n_products, bool)
+        present[keys] = True
+        segment, product = np.nonzero(present.reshape(self.n_segments, self.n_products))
+        return Stakes(segment, product, (np.cumsum(present) - 1)[keys])
+
+    @cached_property
     def best_payoff(self) -> float:
         """No shopper can bring more than this."""
-        payoffs = self.link_payoff[:, self.allowed[:, self.link_product]]
+        payoffs = self.link_payoff[self.allowed[:, self.link_product]]
         return float(max(payoffs.max(initial=0), self.base_payoff.max(initial=0)))
 
     def by_product(self, link_values: Floats) -> Floats:
@@ -93,10 +126,9 @@ class Menu:
         return bool((self.usage(choice) <= self.limit).all())
 
     def chosen_links(self, choices: Ints) -> tuple[Floats, Floats]:
-        """Log weights and payoffs (..., segments, links) under each choice."""
-        chosen = (slice(None), choices[..., self.link_product], np.arange(self.n_links))
-        log_weight, payoff = self.log_weight[chosen], self.link_payoff[chosen]
-        return np.moveaxis(log_weight, 0, -2), np.moveaxis(payoff, 0, -2)
+        """Log weights and payoffs (..., links) under each choice."""
+        chosen = choices[..., self.link_product] * self.n_links + np.arange(self.n_links)
+        return self.log_weight.take(chosen), self.link_payoff.take(chosen)
 
     def nest_totals(self, log_weights: Floats, payoffs: Floats) -> tuple[Floats, Floats]:
         """log W and the mean payoff R / W of each nest."""
@@ -108,17 +140,19 @@ class Menu:
         return np.log(total) + shift, earned / np.maximum(total, 1e-300)
 
     def log_denominator(self, log_totals: Floats) -> Floats:
-        pulls = np.logaddexp.reduce(self.dissimilarity * log_totals, axis=-1)
+        pulls = np.logaddexp.reduceat(
+            self.dissimilarity * log_totals, self.segments.starts, axis=-1
+        )
         return np.logaddexp(self.log_outside, pulls)
 
     def nest_shares(self, log_totals: Floats) -> Floats:
         shift = finite_or_zero(self.log_denominator(log_totals))
-        return np.exp(self.dissimilarity * log_totals - shift[..., None])
+        return np.exp(self.dissimilarity * log_totals - self.segments.spread(shift))
 
     def values(self, choices: Ints) -> Floats:
         """The exact objective of each choice."""
         log_totals, means = self.nest_totals(*self.chosen_links(choices))
-        return (self.nest_shares(log_totals) * means).sum(axis=-1) @ self.share
+        return self.segments.sum(self.nest_shares(log_totals) * means) @ self.share
 
     def plan(self, choice: Ints) -> Mask:
         offers = self.offer[choice, np.arange(self.n_products)]
@@ -214,13 +248,9 @@ def build_menu(model: Model) -> Menu:
     allowed[-1] = True
     unit = float(np.abs(model.payoff).max()) or 1.0
 
-    # A product in no nest gets a weightless link, so that its rule charges have a home.
-    keys = model.edge_nest * products + model.product[model.edge_offer]
-    orphans = np.setdiff1d(np.arange(products), model.product[model.edge_offer])
-    links, link = np.unique(np.concatenate([keys, orphans]), return_inverse=True)
     segments = model.share > 0
-    log_weight = np.full((int(segments.sum()), options, len(links)), -np.inf)
-    log_weight[:, option[model.edge_offer], link[: len(keys)]] = model.log_weight[segments]
+    nests, links, log_weight = _links(model, option, options)
+    segment, nest = np.divmod(nests, model.n_nests)
 
     rule, column, amounts, limit = _at_most_rows(model)
     terms, term = np.unique(rule * products + model.product[column], return_inverse=True)
@@ -234,12 +264,14 @@ def build_menu(model: Model) -> Menu:
         link_product=links % products,
         link_nest=links // products,
         log_weight=log_weight,
-        link_payoff=np.broadcast_to(payoff[:, links % products], log_weight.shape),
-        log_base=np.log(model.nest_outside[segments]),
-        base_payoff=np.zeros((len(log_weight), model.n_nests)),
+        link_payoff=payoff.take(links % products, axis=1),
+        nest_segment=(np.cumsum(segments) - 1)[segment],
+        model_nest=nest,
+        log_base=np.log(model.nest_outside[segment, nest]),
+        base_payoff=np.zeros(len(nests)),
         log_outside=np.log(model.outside[segments]),
         share=model.share[segments],
-        dissimilarity=model.dissimilarity,
+        dissimilarity=model.dissimilarity[nest],
         term_rule=terms // products,
         term_product=terms % products,
         amount=amount,
@@ -248,6 +280,30 @@ def build_menu(model: Model) -> Menu:
         leader=np.arange(model.n_offers),
         unit=unit,
     ).propagated()
+
+
+def _links(model: Model, option: Ints, options: int) -> tuple[Ints, Ints, Floats]:
+    """The nests that can weigh anything, the links that can, and the links' log weights.
+
+    A nest is given as segment × nests + nest, and a link as its nest's place × products + product.
+    """
+    products = int(model.product.max()) + 1
+    segment, edge = model.live_edges(np.ones(model.n_offers, bool))
+    counted = model.share[segment] > 0
+    segment, edge = segment[counted], edge[counted]
+    used = model.nest_outside > 0
+    used[segment, model.edge_nest[edge]] = True
+    used[:, 0] |= ~used.any(axis=1)
+    used[model.share <= 0] = False
+    place = (np.cumsum(used) - 1).reshape(used.shape)[segment, model.edge_nest[edge]]
+    offer = model.edge_offer[edge]
+    # A product that nobody buys gets a weightless link, so that its rule charges have a home.
+    orphans = np.flatnonzero(np.bincount(model.product[offer], minlength=products) == 0)
+    keys = np.concatenate([place * products + model.product[offer], orphans])
+    links, link = np.unique(keys, return_inverse=True)
+    log_weight = np.full((options, len(links)), -np.inf)
+    log_weight[option[offer], link[: len(edge)]] = model.log_weight[segment, edge]
+    return np.flatnonzero(used), links, log_weight
 
 
 def _at_most_rows(model: Model) -> tuple[Ints, Ints, Floats, Floats]:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from cnl_core.arrays import Floats, Ints, Mask
+from cnl_core.arrays import Floats, Ints, Mask, finite_or_zero
 
 _LIMIT_ROUNDING = 1e-9  # of a rule's limit or its largest amount, whichever is less
 _SUM_ROUNDING = 1e-13  # of the sum of its amounts
@@ -79,27 +79,40 @@ class Model:
         one_price_each = not np.any(np.diff(self.product[plan]) == 0)
         return one_price_each and bool(self.rules_met(plan).all())
 
+    @cached_property
+    def _weighed(self) -> tuple[Ints, Ints]:
+        segment, edge = np.nonzero(self.log_weight > -np.inf)
+        return segment, edge
+
+    def live_edges(self, plan: Mask) -> tuple[Ints, Ints]:
+        """The segment and edge of each weight above 0 that the plan's offers have."""
+        segment, edge = self._weighed
+        on = plan[self.edge_offer][edge]
+        return segment[on], edge[on]
+
     def log_nest_weights(self, plan: Mask) -> Floats:
         """log W, by segment and nest; -inf for an empty nest."""
-        on = plan[self.edge_offer]
+        segment, edge = self.live_edges(plan)
         with np.errstate(divide="ignore"):
             total = np.log(self.nest_outside.astype(float))
-        for segment, weights in zip(total, self.log_weight, strict=True):
-            np.logaddexp.at(segment, self.edge_nest[on], weights[on])
+        np.logaddexp.at(total, (segment, self.edge_nest[edge]), self.log_weight[segment, edge])
         return total
 
-    def chances(self, plan: Mask) -> tuple[Floats, Floats]:
-        """The chance of entering each nest, and of buying along each edge, by segment."""
+    def live_chances(self, plan: Mask) -> tuple[Floats, Floats]:
+        """The chance of entering each nest by segment, and of buying along each live edge."""
         log_total = self.log_nest_weights(plan)
         log_pull = self.dissimilarity * log_total
         with np.errstate(divide="ignore"):
             log_all = np.logaddexp(np.log(self.outside), np.logaddexp.reduce(log_pull, axis=1))
-        nests = np.exp(log_pull - np.where(np.isfinite(log_all), log_all, 0.0)[:, None])
-        on = plan[self.edge_offer]
-        nest = self.edge_nest[on]
-        log_total = np.where(np.isfinite(log_total), log_total, 0.0)
+        nests = np.exp(log_pull - finite_or_zero(log_all)[:, None])
+        segment, edge = self.live_edges(plan)
+        place = (segment, self.edge_nest[edge])
+        return nests, nests[place] * np.exp(self.log_weight[segment, edge] - log_total[place])
+
+    def chances(self, plan: Mask) -> tuple[Floats, Floats]:
+        """The chance of entering each nest, and of buying along each edge, by segment."""
         edges = np.zeros(self.log_weight.shape)
-        edges[:, on] = nests[:, nest] * np.exp(self.log_weight[:, on] - log_total[:, nest])
+        nests, edges[self.live_edges(plan)] = self.live_chances(plan)
         return nests, edges
 
     def probabilities(self, plan: Mask) -> Floats:
@@ -109,4 +122,6 @@ class Model:
 
     def value(self, plan: Mask) -> float:
         """The exact objective F."""
-        return float(self.share @ self.chances(plan)[1] @ self.payoff[self.edge_offer])
+        segment, edge = self.live_edges(plan)
+        earned = self.live_chances(plan)[1] * self.payoff[self.edge_offer[edge]]
+        return float((self.share[segment] * earned).sum())

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cnl_core.arrays import Floats, Ints, finite_or_zero
+from cnl_core.arrays import Floats, Ints, finite_or_zero, sum_by
 from cnl_core.solver.menu import Menu
 
 _DOMINANT = 0.9  # the share of W above which taking a weight out of it loses a digit
@@ -19,15 +19,16 @@ class Moves:
         self.menu, self.choice = menu, choice
         self._weights, self._payoffs = menu.chosen_links(choice)
         self.log_totals, self.means = menu.nest_totals(self._weights, self._payoffs)
-        self.log_scale = finite_or_zero(menu.log_denominator(self.log_totals))[:, None]
-        self.pulls = np.exp(menu.dissimilarity * self.log_totals - self.log_scale)
-        self.outside = np.exp(menu.log_outside - self.log_scale[:, 0])
-        self.segment_values = (self.pulls * self.means).sum(axis=1)
+        self.log_scale = finite_or_zero(menu.log_denominator(self.log_totals))
+        self._nest_scale = menu.segments.spread(self.log_scale)
+        self.pulls = np.exp(menu.dissimilarity * self.log_totals - self._nest_scale)
+        self.outside = np.exp(menu.log_outside - self.log_scale)
+        self.segment_values = menu.segments.sum(self.pulls * self.means)
         self.value = float(menu.share @ self.segment_values)
 
     @cached_property
     def link_effects(self) -> tuple[Floats, Floats]:
-        """The change in each link's nest, in earnings and in pull, by segment and option."""
+        """The change in each link's nest, in earnings and in pull, by option."""
         menu, spread = self.menu, self.menu.nests.spread
         log_total, mean = spread(self.log_totals), spread(self.means)
         part = np.exp(self._weights - finite_or_zero(log_total))
@@ -40,21 +41,22 @@ class Moves:
             others = menu.nest_totals(np.where(dominant, -np.inf, self._weights), self._payoffs)
             log_rest = np.where(dominant, spread(others[0]), log_rest)
             rest_mean = np.where(dominant, spread(others[1]), rest_mean)
-        log_new = np.logaddexp(log_rest[:, None], menu.log_weight)
+        log_new = np.logaddexp(log_rest, menu.log_weight)
         part = np.exp(menu.log_weight - finite_or_zero(log_new))
-        new_mean = rest_mean[:, None] * (1 - part) + part * menu.link_payoff
-        pull = np.exp(spread(menu.dissimilarity) * log_new - self.log_scale[:, None])
-        old_pull = spread(self.pulls)[:, None]
-        return pull * new_mean - old_pull * mean[:, None], pull - old_pull
+        new_mean = rest_mean * (1 - part) + part * menu.link_payoff
+        pull = np.exp(spread(menu.dissimilarity) * log_new - spread(self._nest_scale))
+        old_pull = spread(self.pulls)
+        return pull * new_mean - old_pull * mean, pull - old_pull
 
     @cached_property
     def gains(self) -> Floats:
         """The change in the objective, by option and product. -inf where the option is barred."""
-        menu = self.menu
-        earned, pull = (menu.by_product(effect) for effect in self.link_effects)
-        total = (self.outside + self.pulls.sum(axis=1))[:, None, None] + pull
-        values = (self.segment_values[:, None, None] + earned) / np.maximum(total, 1e-13)
-        gains = (menu.share[:, None, None] * np.clip(values, -1, 1)).sum(axis=0) - self.value
+        menu, stakes = self.menu, self.menu.stakes
+        earned, pull = map(stakes.sum, self.link_effects)
+        total = (self.outside + menu.segments.sum(self.pulls))[stakes.segment] + pull
+        before = self.segment_values[stakes.segment]
+        change = np.clip((before + earned) / np.maximum(total, 1e-13), -1, 1) - before
+        gains = sum_by(stakes.product, menu.share[stakes.segment] * change, menu.n_products)
         gains[self.choice, np.arange(menu.n_products)] = 0.0
         return np.where(menu.allowed, np.nan_to_num(gains), -np.inf)
 
@@ -66,23 +68,23 @@ class Moves:
         slot[distinct] = np.arange(len(distinct))
         links = np.flatnonzero(slot[menu.link_product] >= 0)
         nests = menu.link_nest[links]
-        heaviest = menu.nests.max(menu.log_weight.max(axis=1))
+        heaviest = menu.nests.max(menu.log_weight.max(axis=0))
         shift = finite_or_zero(np.where(np.isfinite(self.log_totals), self.log_totals, heaviest))
-        scaled = np.exp(np.minimum(menu.log_weight[:, :, links] - shift[:, None, nests], 300))
+        scaled = np.exp(np.minimum(menu.log_weight[:, links] - shift[nests], 300))
 
         def by_move(link_values: Floats) -> Floats:
-            table = np.zeros((len(distinct), menu.out + 1, menu.n_segments, menu.n_nests))
-            table[slot[menu.link_product[links]], :, :, nests] = link_values.transpose(2, 1, 0)
+            table = np.zeros((len(distinct), menu.out + 1, menu.n_nests))
+            table[slot[menu.link_product[links]], :, nests] = link_values.T
             return table[move_slot, options] - table[move_slot, self.choice[products]]
 
-        change, earned = by_move(scaled), by_move(scaled * menu.link_payoff[:, :, links])
+        change, earned = by_move(scaled), by_move(scaled * menu.link_payoff[:, links])
         now = np.exp(self.log_totals - shift)
         total = (now + change)[first] + change[second]
         earnings = (now * self.means + earned)[first] + earned[second]
         filled = total > 1e-12
         total = np.where(filled, total, 1.0)
-        pulls = np.exp(menu.dissimilarity * (np.log(total) + shift) - self.log_scale) * filled
-        values = (pulls * earnings / total).sum(axis=2) / (
-            self.outside + pulls.sum(axis=2) + 1e-300
+        pulls = np.exp(menu.dissimilarity * (np.log(total) + shift) - self._nest_scale) * filled
+        values = menu.segments.sum(pulls * earnings / total) / (
+            self.outside + menu.segments.sum(pulls) + 1e-300
         )
         return np.nan_to_num(values @ menu.share, nan=-np.inf) - self.value

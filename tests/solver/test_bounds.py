@@ -32,11 +32,11 @@ def holds(cells, plan):
     if not np.array_equal(menu.plan(choice), plan):
         return False
     log_totals, _ = menu.nest_totals(*menu.chosen_links(choice))
-    log_total = log_totals[cells.segment, cells.nest]
+    log_total = log_totals[cells.nest]
     options = choice[menu.link_product[cells.entry_link]]
     barred = cells.entries.sum(~cells.allowed[options, np.arange(len(options))] * 1.0)
     inside = (barred == 0) & (cells.low - 1e-11 <= log_total) & (log_total <= cells.high + 1e-11)
-    whole = (cells.per_band(cells.blocks.sum(inside * 1.0)) > 0).all(axis=1)
+    whole = cells.band_blocks.min(cells.blocks.sum(inside * 1.0)) > 0
     log_d = menu.log_denominator(log_totals)[cells.bands.segment]
     whole &= (cells.bands.low - 1e-11 <= log_d) & (log_d <= cells.bands.high + 1e-11)
     return len(set(cells.bands.segment[whole])) == menu.n_segments
@@ -49,7 +49,7 @@ def poor_start(model, seed):
     moves = Moves(menu, menu.nearest_choice(plans[seed % len(plans)]))
     duals = first_duals(moves, np.zeros(len(menu.limit)))
     node = Node(first_cells(moves), duals, menu.best_payoff)
-    return node, float(moves.log_scale[0, 0]), plans, values / menu.unit
+    return node, float(moves.log_scale[0]), plans, values / menu.unit
 
 
 @given(st.floats(0.005, 5), st.floats(0, 2), st.floats(-3, 3), st.floats(-3, 3))

@@ -60,23 +60,22 @@ class Cells:
         return self.bands.segment[self.band]
 
     @cached_property
-    def blocks(self) -> Runs:
-        """The cells of each band and nest."""
-        nests = self.menu.n_nests
-        return Runs.of(self.band * nests + self.nest, len(self.bands.segment) * nests)
+    def band_blocks(self) -> Runs:
+        """The blocks of each band: one for each nest of its segment."""
+        return Runs(self.menu.segments.lengths[self.bands.segment])
 
     @cached_property
-    def entry_slot(self) -> Ints:
-        """Each entry's place in an (options, segments × links) table."""
-        return self.entries.spread(self.segment) * self.menu.n_links + self.entry_link
+    def block(self) -> Ints:
+        first_nest = self.menu.segments.starts[self.segment]
+        return self.band_blocks.starts[self.band] + self.nest - first_nest
+
+    @cached_property
+    def blocks(self) -> Runs:
+        """The cells of each band and nest."""
+        return Runs.of(self.block, int(self.band_blocks.lengths.sum()))
 
     def by_entry(self, link_values: Floats) -> Floats:
-        """From (segments, options, links) to (options, entries)."""
-        table = link_values.transpose(1, 0, 2).reshape(link_values.shape[1], -1)
-        return table.take(self.entry_slot, axis=1)
-
-    def per_band(self, block_values: Floats) -> Floats:
-        return block_values.reshape(*block_values.shape[:-1], -1, self.menu.n_nests)
+        return link_values.take(self.entry_link, axis=-1)
 
     def take(self, which: Ints) -> Cells:
         return replace(
@@ -93,7 +92,7 @@ class Cells:
         """Drop the other cells, and any band that loses a whole nest. None if no plan is left."""
         if alive.all():
             return self
-        whole = self.per_band(self.blocks.sum(alive * 1.0)).min(axis=1) > 0
+        whole = self.band_blocks.min(self.blocks.sum(alive * 1.0)) > 0
         if len(np.unique(self.bands.segment[whole])) < self.menu.n_segments:
             return None
         cells = self.take(np.flatnonzero(alive & whole[self.band]))
@@ -110,7 +109,7 @@ class Cells:
         """Fit each range to the options allowed in it, and the options to the range."""
         cells = self._fit_bands() if self.menu.n_segments > 1 else self
         entries, log_weight = cells.entries, cells.by_entry(cells.menu.log_weight)
-        log_base = cells.menu.log_base[cells.segment, cells.nest]
+        log_base = cells.menu.log_base[cells.nest]
         allowed = cells.allowed & (log_weight <= entries.spread(cells.high))
         usable = np.where(allowed, log_weight, -np.inf)
         shift = finite_or_zero(np.maximum(entries.max(usable.max(axis=0)), log_base))
@@ -143,12 +142,11 @@ class Cells:
     def _fit_bands(self) -> Cells:
         """D is the sum of the nests' pulls, so each limits the other."""
         menu, bands = self.menu, self.bands
-        sigma = menu.dissimilarity
-        least = sigma * self.per_band(self.blocks.min(self.low))
-        most = sigma * self.per_band(self.blocks.max(self.high))
+        sigma = menu.dissimilarity[self.nest]
+        least, most = self.blocks.min(sigma * self.low), self.blocks.max(sigma * self.high)
         outside = menu.log_outside[bands.segment]
-        floor = np.logaddexp(outside, np.logaddexp.reduce(least, axis=1))
-        ceiling = np.logaddexp(outside, np.logaddexp.reduce(most, axis=1))
+        floor = np.logaddexp(outside, np.logaddexp.reduceat(least, self.band_blocks.starts))
+        ceiling = np.logaddexp(outside, np.logaddexp.reduceat(most, self.band_blocks.starts))
         bands = replace(
             bands,
             low=np.maximum(bands.low, floor - PAD),
@@ -156,10 +154,11 @@ class Cells:
         )
 
         def left_for_nest(total: Floats, everyone: Floats, own: Floats, pad: float) -> Floats:
-            shift = finite_or_zero(np.maximum(total, everyone))[:, None]
-            left = np.exp(total[:, None] - shift) - np.exp(everyone[:, None] - shift)
-            left = np.maximum(left + np.exp(own - shift) + pad, 0)
-            return ((np.log(left) + shift) / sigma)[self.band, self.nest]
+            total, everyone = total[self.band], everyone[self.band]
+            shift = finite_or_zero(np.maximum(total, everyone))
+            left = np.exp(total - shift) - np.exp(everyone - shift)
+            left = np.maximum(left + np.exp(own[self.block] - shift) + pad, 0)
+            return (np.log(left) + shift) / sigma
 
         low = np.fmax(self.low, left_for_nest(bands.low, ceiling, most, -PAD))
         high = np.fmin(self.high, left_for_nest(bands.high, floor, least, PAD))

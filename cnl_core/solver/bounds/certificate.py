@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cnl_core.arrays import Floats, Mask
+from cnl_core.arrays import Floats, Ints, Mask, Runs, sum_by
 from cnl_core.solver.bounds.cells import Cells
 from cnl_core.solver.bounds.lagrangian import Lagrangian
 from cnl_core.solver.bounds.multipliers import Multipliers
@@ -87,18 +87,36 @@ class Certificate:
         loss[:, -1, lagrangian.open_entry] = (in_cell[:, :, 0] - lagrangian.leaving).min(axis=1)
         loss += cells.entries.spread(below_top)[:, None]
 
-        # An option costs each of its nests the cheapest cell, and each segment the cheapest band.
-        bands = len(cells.bands.segment)
-        slot = cells.entries.spread(cells.band) * menu.n_links + cells.entry_link
-        link_loss = np.full((*loss.shape[:2], bands * menu.n_links), np.inf)
-        for index in np.ndindex(loss.shape[:2]):
-            np.minimum.at(link_loss[index], slot, loss[index])
-        link_loss = link_loss.reshape(*loss.shape[:2], bands, menu.n_links)
-        band_loss = menu.by_product(link_loss) + self.band_loss[:, None, :, None]
-        segment_loss = lagrangian.segments.min(band_loss.min(axis=0).transpose(0, 2, 1))
-        options = menu.allowed & ~(segment_loss.sum(axis=2) >= self.excess)
+        options = menu.allowed & ~(self._loss_everywhere(loss) >= self.excess)
 
         loss += cells.entries.spread(self.band_loss[:, cells.band])[:, None]
         allowed = cells.allowed & ~(loss.min(axis=0) >= self.excess)
         kept = replace(cells.bands, level=self.multipliers.level)
         return replace(cells, bands=kept, hurdle=self.multipliers.hurdle, allowed=allowed), options
+
+    def _loss_everywhere(self, entry_loss: Floats) -> Floats:
+        """An option costs each of its nests the cheapest cell, and each segment the cheapest band.
+
+        A segment with no stake in the product keeps its best band, and so loses nothing.
+        """
+        cells, menu = self.cells, self.cells.menu
+        stakes, segment = menu.stakes, cells.bands.segment
+        links = Runs.of(menu.link_segment, menu.n_segments)
+        owned = Runs.of(stakes.segment, menu.n_segments)
+        # Each band has a row of its segment's links, and a row of its stakes.
+        band_links, band_stakes = Runs(links.lengths[segment]), Runs(owned.lengths[segment])
+        link, stake = links.positions(segment), owned.positions(segment)
+        slot = cells.entries.spread((band_links.starts - links.starts[segment])[cells.band])
+        link_loss = _least_by(slot + cells.entry_link, entry_loss, len(link))
+        slot = band_links.spread(band_stakes.starts - owned.starts[segment])
+        band_loss = sum_by(slot + stakes.of_link[link], link_loss, len(stake))
+        band_loss += band_stakes.spread(self.band_loss)[:, None]
+        stake_loss = _least_by(stake, band_loss.min(axis=0), len(stakes.product))
+        return sum_by(stakes.product, stake_loss, menu.n_products)
+
+
+def _least_by(labels: Ints, values: Floats, count: int) -> Floats:
+    least = np.full((*values.shape[:-1], count), np.inf)
+    for index in np.ndindex(values.shape[:-1]):
+        np.minimum.at(least[index], labels, values[index])
+    return least

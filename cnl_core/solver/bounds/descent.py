@@ -83,7 +83,7 @@ def _gradient(lagrangian: Lagrangian, blend: Blend) -> Floats:
     menu, cells = lagrangian.menu, lagrangian.cells
     share, weight = blend.corner_share, blend.corners.weight
     # y: every nest takes as much of an offer as the others do.
-    links = blend.mix[:-1, None, menu.link_product] - blend.links
+    links = blend.mix[:-1, menu.link_product] - blend.links
     # μ: the rules are met.
     rules = menu.limit - menu.mean_usage(blend.mix)
     # ν: the offers taken at a corner weigh that corner's W.
@@ -98,7 +98,7 @@ def _gradient(lagrangian: Lagrangian, blend: Blend) -> Floats:
 def _step_sizes(lagrangian: Lagrangian, at: Multipliers, blend: Blend) -> Floats:
     """About one over the root of the curvature in each multiplier, or 0 to hold it still."""
     menu = lagrangian.menu
-    shared = (at.duals.portion < 1) & menu.allowed[:-1, None, menu.link_product]
+    shared = (at.duals.portion < 1) & menu.allowed[:-1, menu.link_product]
     links = shared / np.sqrt(blend.links * (1 - blend.links) + _LINK_FLOOR)
     doubt = (blend.mix * (1 - blend.mix) + _RULE_FLOOR * menu.allowed)[:, menu.term_product]
     rules = np.sqrt(sum_by(menu.term_rule, (doubt * menu.amount**2).sum(axis=0), len(menu.limit)))

@@ -93,17 +93,15 @@ class Lagrangian:
         allowed = cells.allowed[:-1]
         shift = np.where(flat, np.inf, cells.high)
         weight = np.exp(
-            np.where(allowed, cells.by_entry(menu.log_weight[:, :-1]), -np.inf)
-            - entries.spread(shift)
+            np.where(allowed, cells.by_entry(menu.log_weight[:-1]), -np.inf) - entries.spread(shift)
         )
-        payoff = cells.by_entry(menu.link_payoff[:, :-1])
+        payoff = cells.by_entry(menu.link_payoff[:-1])
         is_open = cells.allowed.sum(axis=0) > 1
         option, fixed = np.nonzero(allowed & ~is_open)
         self.fixed_cell = entries.labels[fixed]
-        self.slots = menu.n_segments * menu.n_links
-        self.fixed_slot = option * self.slots + cells.entry_slot[fixed]
-        log_base = menu.log_base[cells.segment, cells.nest]
-        base_payoff = menu.base_payoff[cells.segment, cells.nest]
+        self.fixed_slot = option * menu.n_links + cells.entry_link[fixed]
+        log_base = menu.log_base[cells.nest]
+        base_payoff = menu.base_payoff[cells.nest]
         base, fixed_weight = np.exp(log_base - shift), weight[option, fixed]
         self.base = base + self._by_cell(fixed_weight)
         self.earned = base * base_payoff + self._by_cell(fixed_weight * payoff[option, fixed])
@@ -114,7 +112,7 @@ class Lagrangian:
 
         self.open_entry = np.flatnonzero(is_open)
         self.open = Runs.of(entries.labels[self.open_entry], len(cells.nest))
-        self.open_slot = cells.entry_slot[self.open_entry]
+        self.open_link = cells.entry_link[self.open_entry]
         self.weight = weight.take(self.open_entry, axis=1)
         self.payoff = payoff.take(self.open_entry, axis=1)
         barred = np.where(cells.allowed.take(self.open_entry, axis=1), 0.0, BARRED)
@@ -126,16 +124,16 @@ class Lagrangian:
         return sum_by(self.fixed_cell, fixed_values, len(self.cells.nest))
 
     def link_duals(self, duals: Duals) -> Floats:
-        """y: over an offer's links and segments, they add up to its rule charges."""
+        """y: over an offer's links, they add up to its rule charges."""
         menu = self.menu
-        short = menu.charges(duals.rules)[:-1] - menu.by_product(duals.links.sum(axis=1))
-        return duals.links + duals.portion * short[:, None, menu.link_product]
+        short = menu.charges(duals.rules)[:-1] - menu.by_product(duals.links)
+        return duals.links + duals.portion * short.take(menu.link_product, axis=1)
 
     def charged(self, duals: Duals) -> tuple[Floats, Floats]:
         """What each open entry's offers are worth net of y, and what each cell's fixed ones pay."""
-        y = self.link_duals(duals).reshape(self.menu.out, self.slots)
+        y = self.link_duals(duals)
         fixed_charges = self._by_cell(y.ravel()[self.fixed_slot])
-        return self.worth - y.take(self.open_slot, axis=1), fixed_charges
+        return self.worth - y.take(self.open_link, axis=1), fixed_charges
 
     def margins(
         self, charged: tuple[Floats, Floats], hurdle: Floats, level: Floats
@@ -186,7 +184,7 @@ class Lagrangian:
 
     def band_values(self, block_values: Floats, level: Floats) -> Floats:
         own = self.band_constant + self.band_slope * level
-        return own + self.cells.per_band(block_values).sum(axis=-1)
+        return own + self.cells.band_blocks.sum(block_values)
 
     def constant(self, duals: Duals) -> float:
         return float(duals.rules @ self.menu.limit) - (self.target if self.mixture else 0.0)

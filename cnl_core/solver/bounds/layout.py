@@ -15,7 +15,7 @@ _FINE = np.array([0.06, 0.2, 0.4, 0.7, 1.1, 1.7, 2.5, 3.5])
 _COARSE = np.array([0.15, 0.5, 1.1, 2.0, 3.5])
 _BARE = np.array([0.2, 1.5])
 _BANDS = np.array([0.1, 0.4, 1.2, 2.4, 4.0])
-_FINE_UP_TO, _COARSE_UP_TO = 20_000, 150_000  # links × prices × segments
+_FINE_UP_TO, _COARSE_UP_TO = 20_000, 150_000  # links × prices
 _ALL_BANDS_UP_TO, _THREE_BANDS_UP_TO = 100_000, 800_000  # options × entries of the cells
 _FAR_STEP = 1.9  # between the cuts beyond those: just within the widest triangle
 _FAR_PULL = 3.0  # below the plan's pull by this much in log, one cell takes the rest
@@ -26,29 +26,29 @@ _MOST_FAR_CUTS = 200  # on each side
 def first_cells(moves: Moves) -> Cells | None:
     menu = moves.menu
     segments, sigma = menu.n_segments, menu.dissimilarity
-    size = menu.n_links * menu.out * segments
+    size = menu.n_links * menu.out
     cuts = _cuts(_nest_distances(size, segments))
 
-    heaviest = menu.log_weight.max(axis=1)
+    heaviest = menu.log_weight.max(axis=0)
     filled = np.isfinite(moves.log_totals)
     centre = finite_or_zero(np.where(filled, moves.log_totals, menu.nests.max(heaviest)))
     top = menu.nest_totals(heaviest, np.zeros(1))[0] - centre
     wanted = (cuts < top[..., None]) & (sigma[:, None] * cuts > -_FAR_PULL)
     wanted[..., [0, -1]] = True
-    band, nest, cut = np.nonzero(wanted)
+    nest, cut = np.nonzero(wanted)
     # Each cut ends a cell. The first one, at -inf, ends the empty nest's.
-    high = centre[band, nest] + cuts[cut]
+    high = centre[nest] + cuts[cut]
     low = np.where(cut == 0, -np.inf, np.roll(high, 1))
-    hurdle = sigma * moves.segment_values[:, None] + (1 - sigma) * moves.means
+    hurdle = sigma * moves.segment_values[menu.nest_segment] + (1 - sigma) * moves.means
     everything = np.full(segments, np.inf)
     cells = Cells(
         menu=menu,
         bands=Bands(np.arange(segments), -everything, everything, moves.segment_values),
-        band=band,
+        band=menu.nest_segment[nest],
         nest=nest,
         low=low,
         high=high,
-        hurdle=np.tile(hurdle[band, nest], (1 if segments == 1 else 2, 1)),
+        hurdle=np.tile(hurdle[nest], (1 if segments == 1 else 2, 1)),
         allowed=menu.allowed[:, menu.link_product].take(menu.nests.positions(nest), axis=1),
     ).tighten()
     if cells is None or segments == 1:
@@ -60,7 +60,7 @@ def _banded(cells: Cells, moves: Moves) -> Cells | None:
     """Cut each segment's D into bands, each with a copy of the segment's cells."""
     cuts = _cuts(_band_distances(cells.allowed.size))
     parent, piece = np.indices((cells.menu.n_segments, len(cuts) - 1)).reshape(2, -1)
-    centre = moves.log_scale[parent, 0]
+    centre = moves.log_scale[parent]
     low, high = centre + cuts[piece], centre + cuts[piece + 1]
     return cells.copy_to(replace(cells.bands.take(parent), low=low, high=high), parent).tighten()
 

@@ -11,7 +11,7 @@ from cnl_core.arrays import Floats, Mask
 class Duals:
     """The multipliers that the nests share: μ on the rules, and y on the links."""
 
-    links: Floats  # (options - 1, segments, links), before they are made to add up to the charges
+    links: Floats  # (options - 1, links), before they are made to add up to the charges
     rules: Floats  # μ ≥ 0
     portion: Floats  # like `links`: how an offer's rule charges are shared out; sums to 1
 

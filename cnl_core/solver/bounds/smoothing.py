@@ -19,7 +19,7 @@ class Blend:
     corners: Corners
     corner_share: Floats  # (ends, 3, cells)
     band_share: Floats  # (ends, bands)
-    links: Floats  # (options - 1, segments, links): how much of each offer each nest takes
+    links: Floats  # (options - 1, links): how much of each offer each nest takes
     mix: Floats  # (options, products): the nests' average
 
 
@@ -32,12 +32,12 @@ def smooth(lagrangian: Lagrangian, at: Multipliers, softness: float) -> Blend:
     segments, band_share = _soft_max(bands, lagrangian.segments, softness)
     share *= band_share[:, None, cells.band]
     taken = np.einsum("eci,ecoi->oi", lagrangian.open.spread(share), corners.taken)
-    links: Floats = sum_by(lagrangian.open_slot, taken, lagrangian.slots).ravel()
+    links: Floats = sum_by(lagrangian.open_link, taken, menu.n_links).ravel()
     links += sum_by(
         lagrangian.fixed_slot, share.sum(axis=(0, 1))[lagrangian.fixed_cell], len(links)
     )
     links = links.reshape(at.duals.links.shape)
-    mix = menu.by_product((links * at.duals.portion).sum(axis=1))
+    mix = menu.by_product(links * at.duals.portion)
     mix = np.vstack([mix, 1 - mix.sum(axis=0)])
     value = segments.sum() + lagrangian.constant(at.duals)
     return Blend(value, corners, share, band_share, links, mix)

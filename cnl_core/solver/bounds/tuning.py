@@ -30,17 +30,15 @@ def first_duals(moves: Moves, rule_duals: Floats) -> Duals:
     """Charge each link what its offer adds to that nest, at a good plan."""
     menu = moves.menu
     earned, pull = moves.link_effects
-    share = menu.share[:, None, None]
-    gains = share * (earned - moves.segment_values[:, None, None] * pull)
+    share = menu.share[menu.link_segment]
+    gains = share * (earned - moves.segment_values[menu.link_segment] * pull)
     if menu.n_segments > 1:
         # A mixture is bounded as a ratio, which a heavy offer cannot move without limit.
-        denominator = np.maximum(1 + menu.by_product(pull), _LEAST_DENOMINATOR)
-        gains = gains / denominator[..., menu.link_product]
-    links = np.nan_to_num(gains[:, :-1] - gains[:, -1:]).transpose(1, 0, 2)
-    sway = np.clip(np.nan_to_num(share * (pull[:, :-1] - pull[:, -1:])), 1e-30, 1e30)
-    sway = sway.transpose(1, 0, 2)
-    portion = sway / menu.by_product(sway.sum(axis=1))[:, None, menu.link_product]
-    return Duals(np.ascontiguousarray(links), rule_duals, np.ascontiguousarray(portion))
+        denominator = np.maximum(1 + menu.stakes.sum(pull), _LEAST_DENOMINATOR)
+        gains = gains / denominator.take(menu.stakes.of_link, axis=1)
+    sway = np.clip(np.nan_to_num(share * (pull[:-1] - pull[-1])), 1e-30, 1e30)
+    portion = sway / menu.by_product(sway).take(menu.link_product, axis=1)
+    return Duals(np.nan_to_num(gains[:-1] - gains[-1]), rule_duals, portion)
 
 
 def tune_hurdles(

@@ -11,7 +11,7 @@ from cnl_core.solver.moves import Moves
 
 _LEAST_GAIN = 1e-10  # of the value; a smaller gain may be rounding
 _MOVES_OF_A_KIND = 48  # adds, drops and reprices that are tried in pairs
-_PAIR_WORK = 60_000  # pairs × segments × nests scored in one pass
+_PAIR_WORK = 60_000  # pairs × nests scored in one pass
 _LEAST_PAIRS = 200  # scored however many nests there are
 _PAIRS_TRIED = 400  # the best-scoring pairs, which are then made in turn
 _LEAST_BATCH = 4  # single moves in one pass, beside one for every two products carried
@@ -116,7 +116,7 @@ def _paired_moves(moves: Moves, charges: Floats) -> Ints | None:
         fits &= column[:, None] + column <= left
     first, second = np.nonzero(fits)
     gains = moves.gains[options, products]
-    most = max(_LEAST_PAIRS, _PAIR_WORK // (menu.n_segments * menu.n_nests))
+    most = max(_LEAST_PAIRS, _PAIR_WORK // menu.n_nests)
     likely = np.argsort(-gains[first] - gains[second], kind="stable")[:most]
     first, second = first[likely], second[likely]
     gains = moves.pair_gains(options, products, first, second)

@@ -60,12 +60,12 @@ class Approximation:
         self.inflation = 1 / ratio if two_sided else 1.0
         self.menu, self.control = menu, control
         possible = np.where(menu.allowed[:, menu.link_product], menu.log_weight, -np.inf)
-        heaviest = np.maximum(menu.nests.max(possible.max(axis=1)), menu.log_base)
+        heaviest = np.maximum(menu.nests.max(possible.max(axis=0)), menu.log_base)
         self.log_scale = menu.log_denominator(heaviest)
         self.outside = np.exp(menu.log_outside - self.log_scale)
         self.nests = [
-            self._pieces(segment, nest, heaviest[segment, nest])
-            for segment, nest in np.argwhere(np.isfinite(heaviest)).tolist()
+            self._pieces(nest, heaviest[nest])
+            for nest in np.flatnonzero(np.isfinite(heaviest)).tolist()
         ]
         size = sum(len(nest.offers) * (len(nest.points) - 1) for nest in self.nests)
         if size > MOST_PRODUCT_TERMS:
@@ -81,16 +81,16 @@ class Approximation:
                     f"too near zero here: the no-purchase weight is zero or tiny. {_USE_AUTO}"
                 )
 
-    def _pieces(self, segment: int, nest: int, log_unit: float) -> NestPieces:
-        menu = self.menu
+    def _pieces(self, nest: int, log_unit: float) -> NestPieces:
+        menu, segment = self.menu, int(self.menu.nest_segment[nest])
         links = menu.nests.positions(np.array([nest]))
-        log_weights = menu.log_weight[segment][:, links] - log_unit
+        log_weights = menu.log_weight[:, links] - log_unit
         options, members = np.nonzero(
             np.isfinite(log_weights) & menu.allowed[:, menu.link_product[links]]
         )
         products = menu.link_product[links[members]]
         weights = np.exp(log_weights[options, members])
-        base = float(np.exp(menu.log_base[segment, nest] - log_unit))
+        base = float(np.exp(menu.log_base[nest] - log_unit))
         worth = np.zeros(menu.allowed.shape)
         worth[options, products] = weights
         upper = base + most_under_rules(menu, worth, self.control)
@@ -156,7 +156,7 @@ class Approximation:
 
     def partition(self) -> Partition:
         rows = [
-            (nest.segment, nest.nest, low, high)
+            (nest.segment, self.menu.model_nest[nest.nest], low, high)
             for nest in self.nests
             for low, high in itertools.pairwise(np.log(nest.points) + nest.log_unit)
         ]

@@ -115,7 +115,7 @@ class Node:
         """The blend at the present softness, and the softness to go on with."""
         menu = self.cells.menu
         gap = working_gap(min(certificate.excess, 1e30), headroom)
-        softest = gap / (menu.n_segments * (_MAXIMA_PER_NEST * menu.n_nests + menu.n_links))
+        softest = gap / (_MAXIMA_PER_NEST * menu.n_nests + menu.n_links)
         softness = min(self.softness or softest, softest)
         blend = smooth(certificate.lagrangian, certificate.multipliers, softness)
         cost = np.fmax(blend.value - certificate.excess, 1e-300)

@@ -29,7 +29,7 @@ def list_patterns(certificate: Certificate, most: int) -> tuple[Patterns, float]
     """
     cells, menu = certificate.cells, certificate.cells.menu
     losses = certificate.option_losses()[0]
-    y = certificate.lagrangian.link_duals(certificate.multipliers.duals)[:, 0]
+    y = certificate.lagrangian.link_duals(certificate.multipliers.duals)
     y = np.vstack([y, np.zeros(menu.n_links)])
     gap, found = certificate.excess, {}
     for nest in np.argsort(menu.nests.lengths, kind="stable").tolist():
@@ -77,12 +77,12 @@ def _nest_excess(certificate: Certificate, nest: int, options: Ints) -> Floats:
     lagrangian, menu = certificate.lagrangian, certificate.cells.menu
     links = menu.nests.positions(np.array([nest]))
     weights = np.column_stack(
-        [menu.log_weight[0][options, links], np.full(len(options), menu.log_base[0, nest])]
+        [menu.log_weight[options, links], np.full(len(options), menu.log_base[nest])]
     )
     payoffs = np.column_stack(
         [
-            menu.link_payoff[0][options, links],
-            np.full(len(options), menu.base_payoff[0, nest]),
+            menu.link_payoff[options, links],
+            np.full(len(options), menu.base_payoff[nest]),
         ]
     )
     shift = finite_or_zero(weights.max(axis=1))
@@ -108,10 +108,10 @@ def match_patterns(
     linear = menu.dissimilarity == 1
     if linear.any():
         log_z, target = lagrangian.log_z[0, 0], lagrangian.target
-        direct = np.exp(log_z + menu.log_weight[0]) * (menu.link_payoff[0] - target)
-        direct[:-1] -= lagrangian.link_duals(duals)[:, 0]
+        direct = np.exp(log_z + menu.log_weight) * (menu.link_payoff - target)
+        direct[:-1] -= lagrangian.link_duals(duals)
         worth = worth + menu.by_product(np.where(linear[menu.link_nest], direct, 0.0))
-        base = np.exp(log_z + menu.log_base[0, linear]) * (menu.base_payoff[0, linear] - target)
+        base = np.exp(log_z + menu.log_base[linear]) * (menu.base_payoff[linear] - target)
         constant += float((base - certificate.block[0, linear]).sum())
     if not np.abs(worth[menu.allowed]).max() < _WIDEST_COSTS * gap:
         return False, []

@@ -39,7 +39,7 @@ def split_cells(cells: Cells, certificate: Certificate, blend: Blend, gap: float
     margin = np.abs(at.hurdle - at.level[cells.band]) + _LEAST_MARGIN * abs(lagrangian.target)
     error = (lagrangian.mid_pull * margin).max(axis=0) * bend * np.maximum(by_range, by_product)
 
-    fair = gap * menu.share[cells.segment] / menu.n_nests
+    fair = gap * (menu.share / menu.segments.lengths)[cells.segment]
     loss = certificate.cell_loss.min(axis=0)
     near_top = loss < np.minimum(fair + _CELL_ERROR_REACH * error, certificate.excess)
     chosen = (error > _CELL_ERROR_MATTERS * fair) & near_top
@@ -79,13 +79,13 @@ def branches(menu: Menu, allowed: Mask, blend: Blend) -> list[Mask]:
     undecided = allowed & (allowed.sum(axis=0) > 1)
     if not undecided.any():
         return [allowed]
-    log_pull = menu.dissimilarity[menu.link_nest] * menu.log_weight[:, :-1].transpose(1, 0, 2)
-    pull = np.exp(log_pull - finite_or_zero(log_pull.max())) * menu.share[:, None]
+    log_pull = menu.dissimilarity[menu.link_nest] * menu.log_weight[:-1]
+    pull = np.exp(log_pull - finite_or_zero(log_pull.max())) * menu.share[menu.link_segment]
     taken, pull = (
         np.vstack([blend.links, blend.links.sum(axis=0)[None]]),
         np.vstack([pull, pull.max(axis=0)[None]]),
     )
-    doubt = np.nan_to_num(menu.by_product((taken * (1 - taken) * pull).sum(axis=1)))
+    doubt = np.nan_to_num(menu.by_product(taken * (1 - taken) * pull))
     # Whether a product is carried at all also settles those that rules pair it with.
     paired = (np.bincount(menu.term_rule) == 2)[menu.term_rule]
     partners = np.bincount(menu.term_product[paired], minlength=menu.n_products)

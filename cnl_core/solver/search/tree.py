@@ -79,7 +79,7 @@ class Search:
         """All plans, with cells and duals laid around the best one."""
         best = self.best
         moves = Moves(best.menu, best.choice())
-        self.log_scale, self._centred_on = float(moves.log_scale[0, 0]), best.value
+        self.log_scale, self._centred_on = float(moves.log_scale[0]), best.value
         cells = None if self.control.should_stop() else first_cells(moves)
         if cells is None:
             self.closed = max(self.closed, bound)
@@ -138,7 +138,8 @@ class Search:
         done = node.bounded(target, headroom, self.log_scale, self.control)
         cells = node.cells
         if node.depth == 0:
-            self.partition = Partition(cells.segment, cells.nest, cells.low, cells.high)
+            nest = cells.menu.model_nest[cells.nest]
+            self.partition = Partition(cells.segment, nest, cells.low, cells.high)
         if done.blend is not None and not node.is_new:
             self.best.round(cells.menu, done.blend.mix, done.node.duals.rules)
         detail = f"{cells.menu.n_products:,} products undecided, {len(cells.nest):,} cells"
