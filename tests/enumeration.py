@@ -1,6 +1,8 @@
 """Small random models, and their answers by brute force."""
 
 import itertools
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from hypothesis import strategies as st
@@ -78,10 +80,58 @@ def random_model(seed, segments=None, levels=None, wild=True, max_offers=11):
     )
 
 
+def with_ties(model, seed):
+    """All or none of each of some groups of products, under a cap that leaves room for some."""
+    rng = np.random.default_rng(seed)
+    products = model.product.max() + 1
+    group = rng.integers(1 + products // 2, size=products)
+    first = [np.flatnonzero(group == own)[0] for own in group]
+    rows = [
+        (model.product == a) * 1.0 - (model.product == b) for a, b in enumerate(first) if a != b
+    ]
+    width = rng.uniform(0.5, 2, products)
+    return replace(
+        model,
+        rules=sparse.csr_array(np.array([*rows, width[model.product]])),
+        rule_min=np.array([0.0] * len(rows) + [-np.inf]),
+        rule_max=np.array([0.0] * len(rows) + [rng.uniform(0.5, 1) * width.sum()]),
+    )
+
+
+def with_twins(model, seed):
+    """Copies of the first two or three products. One may differ in payoff, weight or amount."""
+    rng = np.random.default_rng(seed)
+    products = model.product.max() + 1
+    source = rng.integers(min(products, rng.integers(2, 4)), size=products)
+    offers = np.concatenate([np.flatnonzero(model.product == own) for own in source])
+    edge_offer, edges = np.nonzero(offers[:, None] == model.edge_offer)
+    odd = 1 + 0.3 * (rng.integers(6) == np.arange(3))[:, None] * (model.product == 0)
+    rules = np.array([odd[2], (source[model.product] == 0) - rng.uniform(0.2, 0.6)])
+    return replace(
+        model,
+        payoff=model.payoff[offers] * odd[0],
+        edge_offer=edge_offer,
+        edge_nest=model.edge_nest[edges],
+        log_weight=model.log_weight[:, edges] + np.log(odd[1])[edge_offer],
+        rules=sparse.csr_array(rules),
+        rule_min=np.array([-np.inf, 0]),
+        rule_max=np.array([rng.uniform(1, products), np.inf]),
+    )
+
+
+def varied_model(seed, **options):
+    """A random model, which may have ties between products with several prices, or twins."""
+    if seed % 5 == 1:
+        return with_ties(random_model(seed, **{"levels": 2, "max_offers": 12} | options), seed)
+    model = random_model(seed, **options)
+    return with_twins(model, seed) if seed % 5 == 2 else model
+
+
 def models(**options):
-    return st.integers(0, 2**31).map(lambda seed: random_model(seed, **options))
+    return st.integers(0, 2**31).map(lambda seed: varied_model(seed, **options))
 
 
+@lru_cache(maxsize=1)
 def feasible_plans(model):
     """Every plan that meets the rules, and its exact value."""
     choices = [[-1, *np.flatnonzero(model.product == p)] for p in np.unique(model.product)]

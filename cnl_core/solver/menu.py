@@ -40,8 +40,9 @@ class Menu:
     offer: Ints  # (options, products): the model's offer, or -1
     allowed: Mask  # (options, products)
     payoff: Floats  # (options, products), in multiples of `unit`
+    tie: Ints  # (products,): those with one label are all carried or all left out
     link_product: Ints
-    link_nest: Ints  # sorted
+    link_nest: Ints  # sorted, and within a nest the links of one tie are adjacent
     log_weight: Floats  # (options, links)
     link_payoff: Floats  # like log_weight; a bundle's is the mean of its products in the nest
     nest_segment: Ints  # sorted
@@ -92,6 +93,10 @@ class Menu:
     @cached_property
     def link_segment(self) -> Ints:
         return self.nests.spread(self.nest_segment)
+
+    @cached_property
+    def has_ties(self) -> bool:
+        return len(np.unique(self.tie)) < self.n_products
 
     @cached_property
     def stakes(self) -> Stakes:
@@ -145,14 +150,17 @@ class Menu:
         )
         return np.logaddexp(self.log_outside, pulls)
 
-    def nest_shares(self, log_totals: Floats) -> Floats:
-        shift = finite_or_zero(self.log_denominator(log_totals))
-        return np.exp(self.dissimilarity * log_totals - self.segments.spread(shift))
+    def value_of_totals(self, log_totals: Floats, means: Floats) -> Floats:
+        """The exact objective, from what `nest_totals` gives."""
+        log_pulls, segments = self.dissimilarity * log_totals, self.segments
+        shift = finite_or_zero(np.maximum(segments.max(log_pulls), self.log_outside))
+        pulls = np.exp(log_pulls - segments.spread(shift))
+        total = segments.sum(pulls) + np.exp(self.log_outside - shift)
+        return segments.sum(pulls * means) / np.maximum(total, 1e-300) @ self.share
 
     def values(self, choices: Ints) -> Floats:
         """The exact objective of each choice."""
-        log_totals, means = self.nest_totals(*self.chosen_links(choices))
-        return self.segments.sum(self.nest_shares(log_totals) * means) @ self.share
+        return self.value_of_totals(*self.nest_totals(*self.chosen_links(choices)))
 
     def plan(self, choice: Ints) -> Mask:
         offers = self.offer[choice, np.arange(self.n_products)]
@@ -222,6 +230,7 @@ class Menu:
             offer=self.offer[:, free],
             allowed=allowed[:, free],
             payoff=self.payoff[:, free],
+            tie=self.tie[free],
             link_product=number[self.link_product[links]],
             link_nest=self.link_nest[links],
             log_weight=self.log_weight.compress(links, axis=-1),
@@ -261,6 +270,7 @@ def build_menu(model: Model) -> Menu:
         offer=offer,
         allowed=allowed,
         payoff=payoff,
+        tie=np.arange(products),
         link_product=links % products,
         link_nest=links // products,
         log_weight=log_weight,

@@ -42,6 +42,12 @@ class RuleProgram:
         for product in np.flatnonzero((menu.allowed[:-1].sum(axis=0) > 1) | ~menu.allowed[-1]):
             carried = self.carried(int(product))
             self.program.addCons(carried <= 1 if menu.allowed[-1, product] else carried == 1)
+        for tie in np.flatnonzero(np.bincount(menu.tie) > 1):
+            # The rules imply this, but SCIP needs one variable to branch on.
+            whole = self.program.addVar(vtype="B")
+            self.program.chgVarBranchPriority(whole, 1)
+            for member in np.flatnonzero(menu.tie == tie).tolist():
+                self.program.addCons(self.carried(member) == whole)
         amounts = menu.amount * menu.allowed[:, menu.term_product]
         terms, options = np.nonzero(amounts.T)
         rules = Runs.of(menu.term_rule[terms], len(menu.limit))

@@ -17,9 +17,9 @@ from cnl_core.solver.bundles import merge_bundles
 from cnl_core.solver.menu import build_menu
 from cnl_core.solver.moves import Moves
 from cnl_core.solver.programs import most_under_rules
-from cnl_core.solver.search import patterns, refine
+from cnl_core.solver.search import refine
 from cnl_core.solver.search.node import Node
-from tests.enumeration import feasible_plans, models
+from tests.enumeration import feasible_plans, models, random_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 seeds = st.integers(0, 10_000)
@@ -98,20 +98,32 @@ def test_pruning_and_splitting_keep_every_plan_above_the_target(model, seed):
         node = node.narrow(allowed)
         for plan in plans[values > target][:12]:
             assert holds(node.cells, plan)
-            assert any(holds(child.cells, plan) for child in children if child)
+            # A child may hold another plan in its place, in which twins have swapped.
+            same = plans[np.isclose(values, model.value(plan) / cells.menu.unit, 1e-12, 1e-15)]
+            assert any(holds(child.cells, twin) for twin in same for child in children if child)
         if not node.cells.menu.n_products:
             break
 
 
-@given(models(segments=1), seeds)
-def test_scip_never_closes_a_gap_that_holds_a_plan(model, seed):
-    node, log_scale, _, values = poor_start(model, seed)
-    target = values.max() - 1e-6
-    for _ in range(2):
-        node, certificate, _ = node.bounded(target, 1e-6, log_scale, Control())
-    by_nest, gap = patterns.list_patterns(certificate, 10**6)
-    assert gap > 0
-    assert not patterns.match_patterns(certificate, by_nest, gap, Control())[0]
+@given(models(), seeds)
+def test_branching_keeps_every_value(model, seed):
+    node, log_scale, plans, values = poor_start(model, seed)
+    menu = node.cells.menu
+    blend = node.bounded(values.min() - 1, 1e-7, log_scale, Control()).blend
+    rng = np.random.default_rng(seed)
+    blend = replace(blend, links=rng.random(blend.links.shape), mix=rng.random(blend.mix.shape))
+    choices, every = np.array([menu.nearest_choice(plan) for plan in plans]), range(menu.n_products)
+    parts = refine.branches(menu, menu.allowed, blend)
+    kept = np.any([part[choices, every].all(axis=1) for part in parts], axis=0)
+    assert np.abs(values[:, None] - values[kept]).min(axis=1).max() < 1e-12
+
+
+def test_a_segment_has_links_only_to_what_it_buys():
+    model = random_model(7, segments=3, levels=1, wild=False)
+    own = model.edge_offer % 3 == np.arange(3)[:, None]
+    menu = build_menu(replace(model, log_weight=np.where(own, 0.0, -np.inf)))
+    assert menu.n_links == len(model.edge_offer)
+    assert np.array_equal(menu.link_segment, menu.link_product % 3)
 
 
 @given(models(), seeds)

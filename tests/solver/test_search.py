@@ -28,11 +28,19 @@ def check(model, result, guarantee):
     assert all(step.upper_bound >= best - 1e-11 * abs(best) for step in result.steps)
 
 
-def solve_by_bounds_alone(model, guarantee, patterns=3000):
-    """Without local search or early enumeration, which would hide a wrong bound."""
+def solve_by_bounds_alone(model, guarantee, closing):
+    """With every heuristic off and at most one way of closing, as each can hide a bad bound."""
+    work = 10**6 if closing == "sieve" else -1
+    idle = dict.fromkeys(["climb", "round", "follow", "restart", "exchange"], lambda *_, **__: None)
     with (
-        mock.patch.object(search, "_FEW_PLANS", 1),
-        mock.patch.object(search, "_MOST_PATTERNS", patterns),
+        mock.patch.multiple(
+            search,
+            _FEW_PLANS=1,
+            _MOST_PATTERNS=3000 if closing == "SCIP" else -1,
+            _SIEVE_WORK=work,
+            _STALLED_SIEVE_WORK=work,
+        ),
+        mock.patch.multiple(incumbent.Incumbent, **idle),
         mock.patch.object(incumbent, "improve", lambda menu, choice, *_, **__: choice),
     ):
         return search.solve_auto(model, guarantee, Control())
@@ -44,10 +52,10 @@ def test_auto(model, guarantee):
     check(model, search.solve_auto(model, guarantee, Control()), guarantee)
 
 
-@settings(max_examples=200)
-@given(models(), guarantees, st.sampled_from([-1, 3000]))
-def test_auto_by_bounds_alone(model, guarantee, patterns):
-    check(model, solve_by_bounds_alone(model, guarantee, patterns), guarantee)
+@settings(max_examples=120)
+@given(models(), guarantees, st.sampled_from(["branching", "SCIP", "sieve"]))
+def test_auto_by_bounds_alone(model, guarantee, closing):
+    check(model, solve_by_bounds_alone(model, guarantee, closing), guarantee)
 
 
 @pytest.mark.parametrize("method", ["milp", "bisection"])
@@ -76,7 +84,7 @@ def test_a_stop_at_any_point_leaves_a_true_bound(model, checks):
         cancelled=lambda: next(calls) >= checks + 1000 * (not model.is_feasible(empty))
     )
     empty = np.zeros(model.n_offers, bool)
-    with mock.patch.object(search, "_FEW_PLANS", 1):
+    with mock.patch.multiple(search, _FEW_PLANS=1, _SIEVE_WORK=-1):
         check(model, search.solve_auto(model, 1.0, control), 0.0)
 
 

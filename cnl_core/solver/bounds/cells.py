@@ -74,6 +74,12 @@ class Cells:
         """The cells of each band and nest."""
         return Runs.of(self.block, int(self.band_blocks.lengths.sum()))
 
+    def ties(self, entries: Ints) -> Runs:
+        """The given entries, which are in order, in runs of one cell and one tie."""
+        tie = self.menu.tie[self.menu.link_product[self.entry_link[entries]]]
+        new = np.diff(np.array([self.entries.labels[entries], tie]), prepend=-1).any(axis=0)
+        return Runs(np.diff(np.flatnonzero(new), append=len(entries)))
+
     def by_entry(self, link_values: Floats) -> Floats:
         return link_values.take(self.entry_link, axis=-1)
 
@@ -111,6 +117,12 @@ class Cells:
         entries, log_weight = cells.entries, cells.by_entry(cells.menu.log_weight)
         log_base = cells.menu.log_base[cells.nest]
         allowed = cells.allowed & (log_weight <= entries.spread(cells.high))
+        if cells.menu.has_ties:
+            ties = cells.ties(np.arange(allowed.shape[1]))
+            ruled_out = np.array([~allowed[:-1].any(axis=0), ~allowed[-1]], float)
+            may_carry, may_leave = ties.spread(ties.sum(ruled_out) == 0)
+            allowed[:-1] &= may_carry
+            allowed[-1] &= may_leave
         usable = np.where(allowed, log_weight, -np.inf)
         shift = finite_or_zero(np.maximum(entries.max(usable.max(axis=0)), log_base))
         weight = np.exp(usable - entries.spread(shift))

@@ -24,7 +24,8 @@ class Certificate:
         self.lagrangian, self.multipliers = lagrangian, multipliers
         duals, hurdle, level = multipliers.duals, multipliers.hurdle, multipliers.level
         cells = self.cells = lagrangian.cells
-        constant, self._margin = lagrangian.margins(lagrangian.charged(duals), hurdle, level)
+        constant, margin = lagrangian.margins(lagrangian.charged(duals), hurdle, level)
+        self._margin = lagrangian.evened(margin)
         self._best = lagrangian.best(self._margin)
         size = lagrangian.pull.max(axis=1) * (1 + np.abs(hurdle) + np.abs(level[cells.band]))
         self.corner = constant + lagrangian.open.sum(self._best) + _ROUNDING * size[:, None]
@@ -83,8 +84,15 @@ class Certificate:
         in_cell = lagrangian.open.spread(in_cell) + self._best[:, :, None]
         loss = np.empty((len(self.cell), *cells.allowed.shape))
         loss[:] = np.where(cells.allowed, 0.0, np.inf)
-        loss[:, :-1, lagrangian.open_entry] = (in_cell - self._margin).min(axis=1)
-        loss[:, -1, lagrangian.open_entry] = (in_cell[:, :, 0] - lagrangian.leaving).min(axis=1)
+        carrying, leaving = in_cell - self._margin, in_cell[:, :, 0] - lagrangian.leaving
+        if len(tied := lagrangian.tied):
+            # The rest of a tie must follow, each at its best price.
+            best, ties = self._best[..., tied], lagrangian.ties
+            follow_in = best - self._margin[..., tied].max(axis=2)
+            carrying[..., tied] += (ties.spread(ties.sum(follow_in)) - follow_in)[:, :, None]
+            leaving[..., tied] += ties.spread(ties.sum(best)) - best
+        loss[:, :-1, lagrangian.open_entry] = carrying.min(axis=1)
+        loss[:, -1, lagrangian.open_entry] = leaving.min(axis=1)
         loss += cells.entries.spread(below_top)[:, None]
 
         options = menu.allowed & ~(self._loss_everywhere(loss) >= self.excess)

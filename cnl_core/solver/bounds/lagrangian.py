@@ -119,6 +119,9 @@ class Lagrangian:
         self.leaving = barred[-1]
         self.worth = self.open.spread(self.pull)[:, :, None] * (self.weight * self.payoff)
         self.worth += barred[:-1]
+        # The open entries that may still be left out, in runs that must go together.
+        self.tied = np.flatnonzero(self.leaving == 0) if menu.has_ties else np.zeros(0, np.intp)
+        self.ties = cells.ties(self.open_entry[self.tied])
 
     def _by_cell(self, fixed_values: Floats) -> Floats:
         return sum_by(self.fixed_cell, fixed_values, len(self.cells.nest))
@@ -146,6 +149,24 @@ class Lagrangian:
         margin = self.open.spread(cost)[:, :, None] * self.weight
         return constant, np.subtract(charged[0], margin, out=margin)
 
+    def evened(self, margin: Floats) -> Floats:
+        """Pass worth between tied entries until their best offers add the same.
+
+        The transfers cancel in any plan that keeps the ties, and the entries then choose as one.
+        """
+        if len(self.tied):
+            top = margin.max(axis=2)
+            margin += (self._tie_means(top) - top)[:, :, None]
+        return margin
+
+    def _tie_means(self, values: Floats) -> Floats:
+        if not len(self.tied):
+            return values
+        means = self.ties.sum(values.take(self.tied, axis=-1)) / self.ties.lengths
+        values = values.copy()
+        values[..., self.tied] = self.ties.spread(means)
+        return values
+
     def best(self, margin: Floats) -> Floats:
         top = margin[:, :, 0] if self.menu.out == 1 else margin.max(axis=2)
         return np.maximum(top, self.leaving)
@@ -166,19 +187,22 @@ class Lagrangian:
                 taken = margin > 0
             best, weight, taken = margin * taken, taken * self.weight[0], taken[:, :, None]
         else:
-            best = self.best(margin)
+            top = margin.max(axis=2)
             if softness:
-                margin -= best[:, :, None]
+                # First the price, given that the product is carried, then whether it is.
+                margin -= top[:, :, None]
                 margin *= 1 / softness
                 taken = np.exp(np.maximum(margin, NEGLIGIBLE_LOG, out=margin), out=margin)
-                total = taken.sum(axis=2) + np.exp(
-                    np.maximum((self.leaving - best) / softness, NEGLIGIBLE_LOG)
-                )
-                taken /= total[:, :, None]
-                best += softness * np.log(total)
+                total = taken.sum(axis=2)
+                top = self._tie_means(top + softness * np.log(total))
+                carried = np.clip((top - self.leaving) * (0.25 / softness) + 0.5, 0, 1)
+                best = (top + 2 * softness * (1 - carried)) * carried
+                taken *= (carried / total)[:, :, None]
                 weight = np.einsum("ecoi,oi->eci", taken, self.weight)
             else:
-                taken = margin == best[:, :, None]
+                taken = margin == top[:, :, None]
+                best = np.maximum(self._tie_means(top), self.leaving)
+                taken &= (best > self.leaving)[:, :, None]
                 weight = (taken * self.weight).max(axis=2)
         return Corners(constant + self.open.sum(best), self.base + self.open.sum(weight), taken)
 

@@ -43,7 +43,7 @@ class Incumbent:
                     "The solve stopped before it found any plan that meets the rules. "
                     "Allow more time, or loosen the rules."
                 )
-        if menu.out > 1 and (bundled := bundles_at_one_price(menu)):
+        if bundled := bundles_at_one_price(menu):
             self.climb(bundled, bundled.nearest_choice(self.plan), np.zeros(len(bundled.limit)))
         self.consider(menu, improve(menu, self.choice(), control, passes=_FIRST_PASSES))
         self.update_duals()
@@ -94,6 +94,10 @@ class Incumbent:
     def round(self, menu: Menu, mix: Floats, rule_duals: Floats, draws: int = 0) -> None:
         """Climb from the likeliest choice of a fractional plan, and from some drawn from it."""
         odds = np.where(menu.allowed, np.log(np.maximum(mix, _LEAST_CHANCE)), -np.inf)
+        if bundled := bundles_at_one_price(menu, mix):
+            likeliest = bundled.nearest_choice(menu.plan(odds.argmax(axis=0)))
+            if self.climb(bundled, likeliest, np.zeros(len(bundled.limit))):
+                self.climb(self.menu, self.choice(), self.rule_duals)
         self.climb(menu, odds.argmax(axis=0), rule_duals)
         for _ in range(draws):
             self.climb(

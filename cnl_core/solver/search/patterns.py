@@ -12,7 +12,9 @@ from cnl_core.solver import scip
 from cnl_core.solver.bounds import Certificate
 from cnl_core.solver.programs import RuleProgram
 
-_MOST_WORK = 1_500_000  # partial patterns × corners held at once
+_MOST_WORK = 200_000  # pairs of a pattern and a corner that leaves room for it
+_COUNTING_STEPS = 24  # into which a corner's room is cut, to count its patterns
+_ROUNDING = 1e-13  # of the terms that narrow the gap
 _SCIP_MARGIN = 1e-5  # of the gap: SCIP must rule out this much more than the proof needs
 _MAY_YET_SHRINK = 3  # lists this many times too long go on, as later nests narrow the gap
 _WIDEST_COSTS = 1e6  # in gaps; beyond it SCIP's tolerances could hide a plan
@@ -48,7 +50,8 @@ def list_patterns(certificate: Certificate, most: int) -> tuple[Patterns, float]
         value = _nest_excess(certificate, nest, options) - y[options, links].sum(axis=1)
         if not len(value):
             return {}, 0.0
-        gap -= max(top - value.max(), 0.0)
+        # A plan that nobody can buy from has an excess of exactly 0, and beats a negative target.
+        gap += _ROUNDING * (gap + abs(top) + abs(value.max())) - max(top - value.max(), 0.0)
         if gap <= 0:
             return {}, 0.0
         found[nest] = (options, min(top, value.max()) - value)
@@ -61,15 +64,44 @@ def list_patterns(certificate: Certificate, most: int) -> tuple[Patterns, float]
 
 
 def _within(room: Floats, cost: Floats) -> Ints | None:
-    """The patterns whose summed cost leaves room at some corner."""
-    options, left = np.zeros((1, 0), np.intp), room[None]
-    for link_cost in cost:
-        if left.size * len(link_cost) > _MOST_WORK:
+    """The patterns whose summed cost (links, options, corners) leaves room at some corner."""
+    if _rough_count(room, cost) > _MOST_WORK:
+        return None
+    # Links with few affordable options go first, so that the list grows late.
+    order = np.argsort(np.minimum(cost / room, 1).sum(axis=(1, 2)), kind="stable")[::-1]
+    corner, left, pattern = np.arange(len(room)), room, np.zeros(len(room), np.intp)
+    width, count, steps = cost.shape[1], int(len(room) > 0), []
+    for link in order:
+        after = left - cost[link].take(corner, axis=1)
+        option, pair = np.nonzero(after > 0)
+        if len(pair) > 2 * _MOST_WORK:
             return None
-        after = left[:, None] - link_cost
-        parent, option = np.nonzero((after > 0).any(axis=2))
-        options, left = np.column_stack([options[parent], option]), after[parent, option]
+        keys, seen = pattern[pair] * width + option, np.zeros(count * width, bool)
+        seen[keys] = True
+        corner, left, pattern = corner[pair], after[option, pair], (np.cumsum(seen) - 1)[keys]
+        steps.append(np.flatnonzero(seen))
+        count = len(steps[-1])
+    options, pattern = np.empty((count, len(cost)), np.intp), np.arange(count)
+    for link, keys in zip(order[::-1], steps[::-1], strict=True):
+        pattern, options[:, link] = np.divmod(keys[pattern], width)
     return options
+
+
+def _rough_count(room: Floats, cost: Floats) -> float:
+    """About how many pairs `_within` would hold, which is far quicker to count than to list."""
+    if len(room) * float(cost.shape[1]) ** min(len(cost), 64) <= _MOST_WORK:
+        return 0.0
+    size = _COUNTING_STEPS
+    steps = np.clip(np.nan_to_num(cost / room * size, nan=size).round(), 0, size).astype(np.intp)
+    # ways[corner, size + k] counts the patterns that have spent k steps. Before them lie zeros.
+    ways = np.zeros((len(room), 2 * size))
+    ways[:, size] = 1
+    places = np.arange(ways.size).reshape(ways.shape)[:, size:]
+    for link_steps in steps:
+        ways[:, size:] = ways.take(places - link_steps[..., None]).sum(axis=0)
+        if ways.sum() > _MOST_WORK:
+            break
+    return float(ways.sum())
 
 
 def _nest_excess(certificate: Certificate, nest: int, options: Ints) -> Floats:

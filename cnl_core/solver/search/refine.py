@@ -55,11 +55,18 @@ def _most_fractional(lagrangian: Lagrangian, blend: Blend) -> tuple[Floats, Ints
     taken = blend.corners.taken[:, :2].mean(axis=(0, 1))
     mean = (taken * lagrangian.weight).sum(axis=0)
     variance = (taken * lagrangian.weight**2).sum(axis=0) - mean**2
+    likeliest = (taken * lagrangian.weight).argmax(axis=0)
+    if len(tied := lagrangian.tied):
+        # A tie comes and goes with all its weight, so it is split on being carried at all.
+        ties, carried = lagrangian.ties, taken[:, tied].sum(axis=0)
+        whole = ties.spread(ties.sum(mean[tied])) ** 2 * (1 - carried) / np.maximum(carried, 1e-30)
+        likeliest[tied[whole > variance[tied]]] = lagrangian.menu.out
+        variance[tied] = np.maximum(variance[tied], whole)
     most = np.maximum(lagrangian.open.max(variance), 0)
     widest = np.flatnonzero(variance >= lagrangian.open.spread(most))
     entry, option = np.zeros((2, len(most)), np.intp)
     entry[lagrangian.open.labels[widest]] = lagrangian.open_entry[widest]
-    option[lagrangian.open.labels[widest]] = (taken * lagrangian.weight)[:, widest].argmax(axis=0)
+    option[lagrangian.open.labels[widest]] = likeliest[widest]
     return most, entry, option
 
 
@@ -91,7 +98,29 @@ def branches(menu: Menu, allowed: Mask, blend: Blend) -> list[Mask]:
     partners = np.bincount(menu.term_product[paired], minlength=menu.n_products)
     doubt[-1] = (doubt[-1] + _PAIRED_DOUBT * doubt[-1].mean() * (partners > 0)) * (1 + partners)
     option, product = np.unravel_index(np.where(undecided, doubt, -np.inf).argmax(), doubt.shape)
+    # Twins can swap places, so what matters is how many of them take the option.
+    twins = np.flatnonzero(twins_of(menu, allowed, int(product)))
+    count = int(np.clip(np.ceil(np.nan_to_num(blend.mix[option, twins].sum())), 1, len(twins)))
     chosen, barred = allowed.copy(), allowed.copy()
-    chosen[:, product] = np.arange(menu.out + 1) == option
-    barred[option, product] = False
+    chosen[:, twins[:count]] = (np.arange(menu.out + 1) == option)[:, None]
+    barred[option, twins[count - 1 :]] = False
     return [barred, chosen]
+
+
+def twins_of(menu: Menu, allowed: Mask, product: int) -> Mask:
+    """The products that match this one in every option, link and term, itself included."""
+
+    def alike(group: Ints, groups: int, owner: Ints, values: Floats) -> Mask:
+        own = np.flatnonzero(owner == product)
+        counterpart = np.full(groups, -1)
+        counterpart[group[own]] = own
+        same = (counterpart[group] >= 0) & (values == values[:, counterpart[group]]).all(axis=0)
+        matched = np.bincount(owner[same], minlength=menu.n_products)
+        return (matched == len(own)) & (np.bincount(owner, minlength=menu.n_products) == len(own))
+
+    links = np.vstack([menu.log_weight, menu.link_payoff])
+    twins = (allowed == allowed[:, [product]]).all(axis=0)
+    twins &= alike(menu.link_nest, menu.n_nests, menu.link_product, links)
+    twins &= alike(menu.term_rule, len(menu.limit), menu.term_product, menu.amount)
+    twins[product] = True
+    return twins

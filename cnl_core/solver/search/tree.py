@@ -21,8 +21,11 @@ from cnl_core.solver.moves import Moves
 from cnl_core.solver.result import Partition, Result
 from cnl_core.solver.search import patterns, refine
 from cnl_core.solver.search.node import Node, Pass, working_gap
+from cnl_core.solver.search.sieve import sieve
 
 _FEW_PLANS = 512  # so few are quicker to list than to bound
+_SIEVE_WORK, _STALLED_SIEVE_WORK = 1_500_000, 6_000_000  # about the cost of a round, and of a node
+_TIED = 1e-12  # a plan better by no more than this share is not worth checking
 _MOST_PATTERNS = 3000  # of all nests together, for SCIP to match
 _MOST_OPEN_NODES = 1000  # beyond it the search goes depth first, to hold memory steady
 _FAR_BETTER = 0.1  # a plan better by this share makes the first cells and duals worthless
@@ -115,6 +118,8 @@ class Search:
             self.closed = max(self.closed, target)
             excesses.append(certificate.excess)
             stalled = _has_stalled(excesses, _PATIENCE if node.depth else _ROOT_PATIENCE)
+            if self._closed_by_sieve(certificate, _STALLED_SIEVE_WORK if stalled else _SIEVE_WORK):
+                return []
             if stalled:
                 self._look_harder(node, blend.mix)
             if node.depth == 0 and self._is_off_centre():
@@ -176,6 +181,20 @@ class Search:
             ):
                 break
         self._report("enumeration", -np.inf, f"all {len(choices):,} plans left")
+        return True
+
+    def _closed_by_sieve(self, certificate: Certificate, most_work: int) -> bool:
+        menu, value = certificate.cells.menu, self.best.value
+        floor = value + _TIED * abs(value)
+        better = sieve(certificate, floor, most_work)
+        if better is None:
+            return False
+        self.closed = max(self.closed, floor)
+        for choice in better:
+            if self.best.consider(menu, choice):
+                break
+        detail = f"the plans of {menu.n_products:,} products that use the rules' room"
+        self._report("enumeration", -np.inf, detail)
         return True
 
     def _closed_by_scip(self, certificate: Certificate) -> bool:
