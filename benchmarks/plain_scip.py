@@ -16,7 +16,7 @@ from cnl_core.solver import Model, RuleProgram, build_menu, scip
 def solve_with_plain_scip(model: Model, target: float, time_limit: float) -> tuple[float, bool]:
     """Seconds, and whether SCIP proved that no plan beats the target. It need find no plan.
 
-    Every nest must have a no-purchase weight, or W^(σ-1) is singular.
+    W^(σ-1) is singular at 0, so a nest with no no-purchase weight gets a switch for being empty.
     """
     started, menu = time.perf_counter(), build_menu(model)
     rules = RuleProgram(menu)
@@ -51,16 +51,28 @@ def _nests(rules: RuleProgram, segment: int, target: float) -> tuple[list[Any], 
         weight = np.zeros(menu.allowed.shape)
         weight[:, menu.link_product[links]] = np.exp(menu.log_weight[:, links])
         base = float(np.exp(menu.log_base[nest]))
+        # Without a base the weights can all be tiny, so they are put on SCIP's scale.
+        unit = 1.0 if base else float(weight.max()) or 1.0
+        weight /= unit
         top, worth = base + weight.max(axis=0).sum(), weight * (menu.payoff * menu.unit - target)
         members = {key: x for key, x in rules.offered.items() if weight[key]}
-        total = program.addVar(lb=base, ub=top)
-        f = program.addVar(lb=top ** (sigma - 1), ub=base ** (sigma - 1))
-        g, margin = program.addVar(lb=base**sigma, ub=top**sigma), program.addVar(lb=None)
-        program.addCons(total == base + quicksum(weight[key] * x for key, x in members.items()))
+        if not members and not base:
+            continue
+        least = base or min(weight[key] for key in members)
+        total = program.addVar(lb=least, ub=top)
+        f_low, f_high = sorted([top ** (sigma - 1), least ** (sigma - 1)])
+        f = program.addVar(lb=f_low, ub=f_high)
+        g, margin = program.addVar(lb=least**sigma, ub=top**sigma), program.addVar(lb=None)
+        # An empty nest poses as its lightest offer, whose pull is then taken back.
+        empty = 0 if base else program.addVar(vtype="B")
+        if not base:
+            program.addCons(quicksum(members.values()) <= len(members) * (1 - empty))
+        filled = quicksum(weight[key] * x for key, x in members.items())
+        program.addCons(total == base + least * empty + filled)
         program.addCons(f == total ** (sigma - 1))
         program.addCons(g == total**sigma)
         earned = quicksum(worth[key] * x * f for key, x in members.items())
         program.addCons(margin <= earned - target * base * f)
-        margins.append(margin)
-        pulls.append(g)
+        margins.append(unit**sigma * margin)
+        pulls.append(unit**sigma * (g - least**sigma * empty))
     return margins, pulls

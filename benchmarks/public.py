@@ -55,7 +55,7 @@ def cardinality(folder: Path) -> None:
 def mixed_logit(folder: Path) -> None:
     header("products", "segments", "plan / best known", "proved", "time")
     for name, best_known, problem in mixed_logit_problems(folder):
-        solution = cnl.solve(problem, 0.999, time_limit=4)
+        solution = cnl.solve(problem, 0.999, time_limit=10)
         if solution.upper_bound < best_known * (1 - 1e-8):
             raise SystemExit(f"The bound for {name} is below a known plan.")
         row(
@@ -66,9 +66,26 @@ def mixed_logit(folder: Path) -> None:
         )
 
 
+def problem_files(folder: Path, guarantee: float, time_limit: float) -> None:
+    header(folder.name, "to prove", "value per shopper", "proved", "time")
+    for path in sorted(folder.glob("*.zip"), key=lambda path: int(path.stem.split("_")[0])):
+        solution = cnl.solve(cnl.load(path), guarantee, time_limit=time_limit)
+        row(
+            path.stem,
+            f"{100 * guarantee:g}%",
+            f"{solution.objective:.6f}",
+            "optimal" if solution.status == "optimal" else f"{solution.guarantee:.2%}",
+            seconds(solution.seconds),
+        )
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="holds cnl-cardinality and mixed-logit")
+    parser.add_argument(
+        "data", type=Path, help="holds cnl-cardinality, mixed-logit, nested-logit and sen"
+    )
     data = parser.parse_args().data
     cardinality(data / "cnl-cardinality")
     mixed_logit(data / "mixed-logit")
+    problem_files(data / "nested-logit", 1, time_limit=20)
+    problem_files(data / "sen", 0.9999, time_limit=15)
