@@ -10,7 +10,7 @@ import sys
 import time
 import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, expect, sync_playwright
@@ -130,9 +130,9 @@ def go_to(page: Page, title: str) -> None:
 
 def choose(page: Page, label: str, option: str) -> None:
     page.get_by_role("combobox", name=label).first.click()
-    page.get_by_role("option", name=option).first.click()
-    page.wait_for_timeout(200)
-    settle(page)
+    wanted = page.get_by_role("option", name=option).first
+    with nullcontext() if wanted.get_attribute("aria-selected") == "true" else rerun(page):
+        wanted.click()
 
 
 def upload(page: Page, path: Path) -> None:

@@ -9,8 +9,9 @@ from cnl_ui.views import rules as view
 workspace = shell.page("Rules")
 with st.container(border=True):
     ui.rule_form(workspace)
+with st.container():
+    in_conflict = view.conflict(workspace)
 view.rules(workspace)
 view.sentences(workspace.problem)
-if view.conflict(workspace):
-    st.stop()
-view.costs(workspace)
+if not in_conflict:
+    view.costs(workspace)

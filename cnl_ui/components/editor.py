@@ -26,11 +26,18 @@ class _Editor:
         # A browser's edits must never land on the table of a later session.
         self.key = f"editor {secrets.token_hex(8)}"
 
-    def labelled(self, edited: pd.DataFrame) -> pd.DataFrame:
-        deleted = st.session_state.get(self.key, {}).get("deleted_rows", [])
-        kept = self.base.index.delete([row for row in deleted if row < len(self.base)])
-        added = range(self.first_new, self.first_new + len(edited) - len(kept))
-        return edited.set_axis(pd.Index([*kept, *added], dtype=int))
+    def edited(self) -> pd.DataFrame:
+        """The table on screen. Rows keep their labels, and new ones get labels of their own."""
+        edits, table = st.session_state[self.key], self.base.astype(object)
+        for row, cells in edits["edited_rows"].items():
+            for column, cell in cells.items():
+                table.iat[int(row), table.columns.get_loc(column)] = cell
+        table = table.drop(table.index[edits["deleted_rows"]])
+        labels = range(self.first_new, self.first_new + len(edits["added_rows"]))
+        added = pd.DataFrame(edits["added_rows"], labels, table.columns, object)
+        table = pd.concat([table, added])
+        flags = self.base.select_dtypes(bool).columns
+        return table.assign(**{name: table[name].eq(True) for name in flags}).infer_objects()
 
 
 def _editors() -> dict[str, _Editor]:
@@ -63,20 +70,21 @@ def edit_table(
     draft = editor.draft
     config = dict(options.pop("column_config", None) or {})
     config |= {column: _as_text(config.get(column)) for column in draft.numeric}
-    edited = editor.labelled(
-        st.data_editor(
-            editor.base.reset_index(drop=True),
-            key=editor.key,
-            hide_index=True,
-            placeholder="",
-            column_config=config,
-            **options,
-        )
-    )
-    if draft.differs_from(edited):
-        draft.offer(edited, apply)
+
+    def save() -> None:
+        # A callback, as the run that follows may be cut short by a move to another page.
+        draft.offer(editor.edited(), apply)
         editor.source = source()
-        st.rerun()
+
+    st.data_editor(
+        editor.base.reset_index(drop=True),
+        key=editor.key,
+        on_change=save,
+        hide_index=True,
+        placeholder="",
+        column_config=config,
+        **options,
+    )
     if draft.remarks:
         st.caption(text.markdown(" ".join(draft.remarks[:5])))
     if draft.error is not None:

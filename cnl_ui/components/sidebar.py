@@ -13,7 +13,11 @@ from cnl_ui.state import Workspace
 
 
 def workspace_status(workspace: Workspace) -> None:
-    st.caption(f"**{text.markdown(workspace.title)}**  \n{workspace.size}")
+    source = workspace.options["source"]
+    lines = [f"**{text.markdown(workspace.title)}**", workspace.size]
+    if source not in workspace.title:  # a sample must not pass for the user's own data
+        lines.insert(1, text.markdown(source))
+    st.caption("  \n".join(lines))
     step = None if workspace.overtaken else workspace.last_step()
     unfinished = unfinished_tables()
     state = "Not saved" if workspace.unsaved else "Not all saved" if unfinished else "Saved"

@@ -58,9 +58,6 @@ class Draft:
         """The rows on screen that are not as they were saved."""
         return _differ(self.saved, self.shown) if self.error else set()
 
-    def differs_from(self, shown: pd.DataFrame) -> bool:
-        return not shown.equals(self.shown) and bool(_differ(self.shown, shown))
-
     def offer(self, shown: pd.DataFrame, apply: Callable[[pd.DataFrame], object]) -> None:
         """Apply every row that can be, and hold back the others."""
         waiting = self.held - _differ(self.shown, shown)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -76,15 +77,20 @@ def renamed_tables(problem: cnl.Problem, products: pd.DataFrame, codes: Codes) -
     return tables
 
 
-def renamed_file(file: tuple[str, bytes], table: str, codes: Codes) -> tuple[str, bytes]:
-    """A history, or sales by store. One that cannot be read stays as it is."""
+def renamed_file(file: tuple[str, bytes], is_history: bool, codes: Codes) -> tuple[str, bytes]:
+    """A side file. One that names none of these products, or cannot be read, stays as it is."""
     with suppress(cnl.InputError):
         findings = Findings()
-        if table == "history":
+        if is_history:
             rows = cnl.load_history(file[1]).table
+        elif file[1].startswith(b"PAR1"):
+            rows = pd.read_parquet(io.BytesIO(file[1]))
         else:
-            rows = clean(table, read_tables(file[1], findings, None, main=table)[table], findings)
+            rows = clean(
+                "sales", read_tables(file[1], findings, None, main="sales")["sales"], findings
+            )
         findings.check()
-        if rows["product"].isin(codes).any():
-            return file[0], rows.replace({"product": dict(codes)}).to_parquet(index=False)
+        if "product" in rows and rows["product"].isin(codes).any():
+            renamed = [codes.get(code, code) for code in rows["product"]]
+            return file[0], rows.assign(product=renamed).to_parquet(index=False)
     return file

@@ -34,7 +34,6 @@ _DEFAULT_OPTIONS = {
     "source": "",
     "sample": None,
 }
-_NAME_PRODUCTS = {HISTORY: "history", STORE_SALES: "sales"}  # side files, and their tables
 _REMEMBERED, _LASTING, _LASTING_WORKSPACES = 40, 10, 12
 # What was waited for outlives a reload, and is not crowded out by slider moves.
 _lasting = Memory(_LASTING_WORKSPACES)
@@ -109,8 +108,8 @@ class Workspace:
         codes = renaming.renames(self.problem, products)
         problem = table_edits.with_products(self.problem, products)
         files: Files = {
-            role: renaming.renamed_file(file, table, codes)
-            for role, table in _NAME_PRODUCTS.items()
+            role: renaming.renamed_file(file, role == HISTORY, codes)
+            for role in NO_FILES.keys() - {STORES}
             if codes and (file := self.file(role))
         }
         self._edit(problem, files, {}, codes)

@@ -70,10 +70,10 @@ def footnotes(base: cnl.Solution, solution: cnl.Solution, search: SolveJob | Non
 def _await(search: SolveJob, first: cnl.Solution) -> None:
     if search.done.is_set() and search.error is None:
         st.rerun()
-    proved = proof_in_words(cnl.Status.GUARANTEED, first.guarantee)
-    st.caption(
-        proved if search.error else f":orange[A first answer, still being improved.] {proved}"
-    )
+    if search.error:
+        st.caption(proof_in_words(first.status, first.guarantee))
+    else:
+        st.caption(":orange[This is a first answer. The search for a better one goes on.]")
 
 
 def charts(workspace: Workspace, base: cnl.Solution, solution: cnl.Solution) -> None:

@@ -5,7 +5,7 @@ import pytest
 from benchmarks import browser as driver
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
     if driver.find_chromium() is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
@@ -15,7 +15,7 @@ def browser():
         yield running
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
     with driver.Server(tmp_path_factory.mktemp("server")) as running:
         yield running

@@ -43,10 +43,10 @@ def select_cell(page, row, column, grid=None):
     canvas.scroll_into_view_if_needed()
     expect(canvas.locator("td").first).to_be_attached()
     selected = canvas.locator("td[aria-selected=true]")
-    page.bring_to_front()
-    canvas.focus()
-    page.keyboard.press("Home")
-    expect(selected).to_have_count(1, timeout=8000)
+    if not selected.count():
+        canvas.hover(force=True)
+        canvas.click(position={"x": 60, "y": 49}, force=True)
+    expect(selected).to_have_count(1)
 
     def place():
         return selected.get_attribute("id")
