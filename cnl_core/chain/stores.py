@@ -189,11 +189,15 @@ def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) 
         liking = from_nests(assembly.nesting, np.where(known, utility - np.log(chain), 0.0), known)
         utility = np.where(sold, utility, np.log(chain) + liking)
     weight = np.exp(utility)
+    # Such a rule adds up the chain's units, so that one range can meet it in every store.
+    sums_units = any(
+        "units" in match_headings("products", [rule.sum_of]) for rule in rules_of(problem)
+    )
     by_price = np.where(chain[offers.product] > 0, offers.weight[0] / chain[offers.product], 1.0)
     products = (
         assembly_of(problem)
         .tables["products"]
-        .drop(columns=["units", "price_change"], errors="ignore")
+        .drop(columns=["price_change", *([] if sums_units else ["units"])], errors="ignore")
     )
     products = products.assign(
         weight=weight, estimate=~sold, current=sold if offers.current is None else offers.current

@@ -90,3 +90,20 @@ def test_a_cluster_is_planned_on_its_pooled_sales(problem):
     south_first = SALES[::-1]
     assert ranges(cnl.plan_chain(problem, south_first))["S2"] != expected
     assert set(ranges(cnl.plan_chain(problem, south_first, clusters=1))) == {expected}
+
+
+def test_a_rule_may_add_up_units():
+    sheet = {
+        "product": list("ABCD"),
+        "price": [1, 1, 9, 9],
+        "brand": list("aabb"),
+        "units": [10, 20, 30, 40],
+    }
+    problem = cnl.Problem(
+        sheet, rules=[{"kind": "share", "sum_of": "units", "where": "brand=a", "min": 0.2}]
+    )
+    sales = pd.DataFrame(
+        {"store": list("sssstttt"), "product": list("ABCD") * 2, "units": [1, 2, 3, 4, 9, 8, 7, 6]}
+    )
+    for _, own in cnl.plan_chain(problem, sales).ranges.groupby("store"):
+        assert cnl.evaluate(problem, own).feasible
