@@ -105,7 +105,7 @@ def with_twins(model, seed):
     source = rng.integers(min(products, rng.integers(2, 4)), size=products)
     offers = np.concatenate([np.flatnonzero(model.product == own) for own in source])
     edge_offer, edges = np.nonzero(offers[:, None] == model.edge_offer)
-    odd = 1 + 0.3 * (rng.integers(6) == np.arange(3))[:, None] * (model.product == 0)
+    odd = 1 + 0.3 * (rng.random((3, 1)) < [[0.5], [0.2], [0.2]]) * (model.product == 0)
     rules = np.array([odd[2], (source[model.product] == 0) - rng.uniform(0.2, 0.6)])
     return replace(
         model,

@@ -19,7 +19,7 @@ from cnl_core.solver.moves import Moves
 from cnl_core.solver.programs import most_under_rules
 from cnl_core.solver.search import refine
 from cnl_core.solver.search.node import Node
-from tests.enumeration import feasible_plans, models, random_model
+from tests.enumeration import feasible_plans, models, random_model, with_twins
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 seeds = st.integers(0, 10_000)
@@ -40,6 +40,15 @@ def holds(cells, plan):
     log_d = menu.log_denominator(log_totals)[cells.bands.segment]
     whole &= (cells.bands.low - 1e-11 <= log_d) & (log_d <= cells.bands.high + 1e-11)
     return len(set(cells.bands.segment[whole])) == menu.n_segments
+
+
+def stand_ins(model, plans, values, plan):
+    """The plan, and those as good that differ only as swapping twins would make them."""
+    own = (plans == plan).all(axis=1)
+    alike = (plans.sum(axis=1) == plan.sum()) & (values >= values[own] - 1e-12)
+    totals = model.log_nest_weights(plan)
+    alike[alike] = [np.allclose(model.log_nest_weights(other), totals, 0) for other in plans[alike]]
+    return alike
 
 
 def poor_start(model, seed):
@@ -98,15 +107,17 @@ def test_pruning_and_splitting_keep_every_plan_above_the_target(model, seed):
         node = node.narrow(allowed)
         for plan in plans[values > target][:12]:
             assert holds(node.cells, plan)
-            # A child may hold another plan in its place, in which twins have swapped.
-            same = plans[np.isclose(values, model.value(plan) / cells.menu.unit, 1e-12, 1e-15)]
-            assert any(holds(child.cells, twin) for twin in same for child in children if child)
+            if not any(holds(child.cells, plan) for child in children if child):
+                others = plans[stand_ins(model, plans, values, plan)]
+                assert any(holds(child.cells, one) for one in others for child in children if child)
         if not node.cells.menu.n_products:
             break
 
 
-@given(models(), seeds)
-def test_branching_keeps_every_value(model, seed):
+@settings(max_examples=100)
+@given(st.integers(0, 2**31), seeds)
+def test_branching_keeps_every_plan_or_a_stand_in(number, seed):
+    model = with_twins(random_model(number, max_offers=7), number)
     node, log_scale, plans, values = poor_start(model, seed)
     menu = node.cells.menu
     blend = node.bounded(values.min() - 1, 1e-7, log_scale, Control()).blend
@@ -115,7 +126,8 @@ def test_branching_keeps_every_value(model, seed):
     choices, every = np.array([menu.nearest_choice(plan) for plan in plans]), range(menu.n_products)
     parts = refine.branches(menu, menu.allowed, blend)
     kept = np.any([part[choices, every].all(axis=1) for part in parts], axis=0)
-    assert np.abs(values[:, None] - values[kept]).min(axis=1).max() < 1e-12
+    for plan in rng.permutation(plans[~kept])[:10]:
+        assert (kept & stand_ins(model, plans, values, plan)).any()
 
 
 def test_a_segment_has_links_only_to_what_it_buys():

@@ -34,6 +34,9 @@ def first_cells(moves: Moves) -> Cells | None:
     centre = finite_or_zero(np.where(filled, moves.log_totals, menu.nests.max(heaviest)))
     top = menu.nest_totals(heaviest, np.zeros(1))[0] - centre
     wanted = (cuts < top[..., None]) & (sigma[:, None] * cuts > -_FAR_PULL)
+    if segments > 1:
+        # A plain logit's W moves with its D, so its bands do the cutting.
+        wanted[(sigma == 1) & (menu.segments.spread(menu.segments.lengths) == 1)] = False
     wanted[..., [0, -1]] = True
     nest, cut = np.nonzero(wanted)
     # Each cut ends a cell. The first one, at -inf, ends the empty nest's.

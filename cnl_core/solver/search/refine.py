@@ -100,6 +100,10 @@ def branches(menu: Menu, allowed: Mask, blend: Blend) -> list[Mask]:
     option, product = np.unravel_index(np.where(undecided, doubt, -np.inf).argmax(), doubt.shape)
     # Twins can swap places, so what matters is how many of them take the option.
     twins = np.flatnonzero(twins_of(menu, allowed, int(product)))
+    # Those that pay most are the first to be carried, and the last to be left out.
+    twins = twins[
+        np.argsort(menu.payoff[0, twins] * (1 if option == menu.out else -1), kind="stable")
+    ]
     count = int(np.clip(np.ceil(np.nan_to_num(blend.mix[option, twins].sum())), 1, len(twins)))
     chosen, barred = allowed.copy(), allowed.copy()
     chosen[:, twins[:count]] = (np.arange(menu.out + 1) == option)[:, None]
@@ -108,7 +112,10 @@ def branches(menu: Menu, allowed: Mask, blend: Blend) -> list[Mask]:
 
 
 def twins_of(menu: Menu, allowed: Mask, product: int) -> Mask:
-    """The products that match this one in every option, link and term, itself included."""
+    """The products that match this one in every option, link and term, itself included.
+
+    Where products have one price, a twin may pay more or less, by the same amount on every link.
+    """
 
     def alike(group: Ints, groups: int, owner: Ints, values: Floats) -> Mask:
         own = np.flatnonzero(owner == product)
@@ -118,7 +125,8 @@ def twins_of(menu: Menu, allowed: Mask, product: int) -> Mask:
         matched = np.bincount(owner[same], minlength=menu.n_products)
         return (matched == len(own)) & (np.bincount(owner, minlength=menu.n_products) == len(own))
 
-    links = np.vstack([menu.log_weight, menu.link_payoff])
+    free = menu.payoff[:, menu.link_product] if menu.out == 1 else 0.0
+    links = np.vstack([menu.log_weight, menu.link_payoff - free])
     twins = (allowed == allowed[:, [product]]).all(axis=0)
     twins &= alike(menu.link_nest, menu.n_nests, menu.link_product, links)
     twins &= alike(menu.term_rule, len(menu.limit), menu.term_product, menu.amount)
