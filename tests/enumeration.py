@@ -2,7 +2,6 @@
 
 import itertools
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 from hypothesis import strategies as st
@@ -131,14 +130,28 @@ def models(**options):
     return st.integers(0, 2**31).map(lambda seed: varied_model(seed, **options))
 
 
-@lru_cache(maxsize=1)
 def feasible_plans(model):
     """Every plan that meets the rules, and its exact value."""
     choices = [[-1, *np.flatnonzero(model.product == p)] for p in np.unique(model.product)]
     picks = np.array(list(itertools.product(*choices)))
     plans = (picks[:, :, None] == np.arange(model.n_offers)).any(axis=1)
-    plans = plans[[model.is_feasible(plan) for plan in plans]]
-    return plans, np.array([model.value(plan) for plan in plans])
+    used, (below, above) = (model.rules @ plans.T.astype(float)).T, model.rule_tolerance
+    plans = plans[((used >= model.rule_min - below) & (used <= model.rule_max + above)).all(axis=1)]
+    return plans, values_of(model, plans)
+
+
+@np.errstate(all="ignore")
+def values_of(model, plans):
+    """F straight from its definition, for many plans at once. Axes: plan, segment, edge or nest."""
+    log_weight = np.where(plans[:, None, model.edge_offer], model.log_weight, -np.inf)
+    log_total = np.tile(np.log(model.nest_outside), (len(plans), 1, 1))
+    for edge, nest in enumerate(model.edge_nest):
+        log_total[..., nest] = np.logaddexp(log_total[..., nest], log_weight[..., edge])
+    log_pull = model.dissimilarity * log_total
+    log_all = np.logaddexp(np.log(model.outside), np.logaddexp.reduce(log_pull, axis=2))
+    entered = np.exp(log_pull - log_all[..., None])[..., model.edge_nest]
+    bought = np.nan_to_num(entered * np.exp(log_weight - log_total[..., model.edge_nest]))
+    return bought @ model.payoff[model.edge_offer] @ model.share
 
 
 def optimum(model):
