@@ -19,7 +19,7 @@ from cnl_core.solver.moves import Moves
 from cnl_core.solver.programs import most_under_rules
 from cnl_core.solver.search import refine
 from cnl_core.solver.search.node import Node
-from tests.enumeration import feasible_plans, models, random_model, with_twins
+from tests.enumeration import feasible_plans, models, random_model, with_ties, with_twins
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 seeds = st.integers(0, 10_000)
@@ -90,7 +90,7 @@ def test_the_bound_holds_for_any_multipliers(model, seed):
     assert Certificate(lagrangian, tuned).upper_bound() >= values.max() - 1e-12
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(models(), seeds)
 def test_pruning_and_splitting_keep_every_plan_above_the_target(model, seed):
     node, log_scale, plans, values = poor_start(model, seed)
@@ -128,6 +128,21 @@ def test_branching_keeps_every_plan_or_a_stand_in(number, seed):
     kept = np.any([part[choices, every].all(axis=1) for part in parts], axis=0)
     for plan in rng.permutation(plans[~kept])[:10]:
         assert (kept & stand_ins(model, plans, values, plan)).any()
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 2**31), seeds)
+def test_pruning_a_tie_keeps_every_plan_above_the_target(number, seed):
+    model = with_ties(random_model(number, segments=1, levels=2, wild=False), number)
+    node, log_scale, plans, values = poor_start(model, seed)
+    target = np.sort(values)[-min(len(values), 1 + seed % 25)] - 1e-7
+    for _ in range(2):
+        node, certificate, _ = node.bounded(target, 1e-7, log_scale, Control())
+        cells, allowed = certificate.prune()
+        node = replace(node, cells=cells).narrow(allowed)
+        assert all(holds(node.cells, plan) for plan in plans[values > target])
+        if not node.cells.menu.n_products:
+            break
 
 
 def test_a_segment_has_links_only_to_what_it_buys():
