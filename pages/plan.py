@@ -11,7 +11,7 @@ workspace = shell.page("Plan")
 view.introduction(workspace)
 ui.offer_starting_assumptions(workspace)
 with st.container():
-    ui.learning(workspace)
+    learns = ui.learning(workspace)
 toolbar = st.container(horizontal=True, vertical_alignment="bottom")
 with toolbar:
     ui.solver_controls(workspace)
@@ -19,7 +19,10 @@ solution = ui.current_plan(workspace)
 trust = ui.Trust(workspace, solution)
 with toolbar:
     st.space("stretch")
-    view.downloads(workspace, solution)
+    waits_for = "Ready once the close calls are known." if trust.awaited else ""
+    if learns:
+        waits_for = "Ready once your history is learned from, or skipped."
+    view.downloads(workspace, solution, waits_for)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     ui.gain(solution, trust)
     ui.decision_counts(workspace, solution, trust)

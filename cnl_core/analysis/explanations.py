@@ -20,7 +20,9 @@ from cnl_core.problem import (
     volume,
     written,
 )
+from cnl_core.rules import RuleKind
 
+_ON_PRICES = (RuleKind.PRICE_INDEX, RuleKind.PRICE_CHANGES, RuleKind.PRICE_NO_HIGHER)
 _NAMED = 2  # products that a reason names
 _PAIRS = 10_000_000  # in a huge range, substitutes are sought among the best sellers only
 
@@ -126,9 +128,12 @@ def _blockers(outcome: Outcome) -> Ints:
     broken = np.flatnonzero(
         (after < model.rule_min[terms.row] - below) | (after > model.rule_max[terms.row] + above)
     )
-    broken = broken[np.argsort(-np.diff(model.rules.indptr)[terms.row[broken]], kind="stable")]
+    book, rows = assembly_of(outcome.problem).rules, terms.row[broken]
+    # Another price may meet a rule on prices, so any other rule is the better reason.
+    on_range = np.array([rule.kind not in _ON_PRICES for rule in book.rules] + [True])
+    broken = broken[np.lexsort((-np.diff(model.rules.indptr)[rows], on_range[book.owner[rows]]))]
     blocker = np.full(model.n_offers, -1)
-    blocker[terms.col[broken]] = assembly_of(outcome.problem).rules.owner[terms.row[broken]]
+    blocker[terms.col[broken]] = book.owner[terms.row[broken]]
     return blocker
 
 

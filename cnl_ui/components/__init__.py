@@ -5,7 +5,7 @@ from cnl_ui.components.assumptions import offer_starting_assumptions, stays, sta
 from cnl_ui.components.background import follow, watch
 from cnl_ui.components.conditions import amount_columns
 from cnl_ui.components.decisions import decision_counts, product_table
-from cnl_ui.components.downloads import download, download_table
+from cnl_ui.components.downloads import download, download_ready, download_table
 from cnl_ui.components.editor import edit_table
 from cnl_ui.components.files import side_file
 from cnl_ui.components.importing import import_step, pending_upload, upload_box
@@ -46,6 +46,7 @@ __all__ = [
     "current_plan",
     "decision_counts",
     "download",
+    "download_ready",
     "download_table",
     "edit_table",
     "enter",

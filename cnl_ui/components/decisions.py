@@ -44,9 +44,11 @@ def decision_counts(workspace: Workspace, solution: cnl.Solution, trust: Trust) 
     decided = _decisions(workspace, solution)
     counts = decided["decision"].value_counts()
     shown = ["keep", "add", "drop"] if "price_today" in decided else ["carry", "leave out"]
+    if "price_today" in decided and facts.offer_count(solution.problem) > len(decided):
+        shown.append("reprice")
     words = (
         f":{_COLOURS[name]}-background[{name.capitalize()} {counts.get(name, 0):,}]"
-        for name in shown + ["reprice"] * ("reprice" in counts)
+        for name in shown
     )
     with st.container(gap=None, width="content", horizontal_alignment="right"):
         st.subheader(" ".join(words), anchor=False, width="content")

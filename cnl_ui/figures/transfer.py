@@ -13,7 +13,7 @@ from cnl_ui.figures.theme import BLUE, GREY, ORANGE, SKY, figure
 from cnl_ui.text import Units
 
 _MOST_PRODUCTS, _MOST_GROUPS = 8, 10
-_WORTH_NAMING = 0.05  # of one side of the diagram
+_LARGE_PRODUCT, _LARGE_GROUP = 0.08, 0.02  # of one side of the diagram
 _REST, _LEAVES = "All the rest", "Buy nothing"
 
 
@@ -75,13 +75,13 @@ def _nodes(
     """Each row's node, and the nodes' names, of which the last is for whatever is left."""
     sizes = units.groupby(product).sum().sort_values(ascending=False, kind="stable")
     few = len(sizes) <= _MOST_PRODUCTS + _MOST_GROUPS // 2
-    large = sizes if few else sizes[sizes >= _WORTH_NAMING * sizes.sum()].head(_MOST_PRODUCTS)
+    large = sizes if few else sizes[sizes >= _LARGE_PRODUCT * sizes.sum()].head(_MOST_PRODUCTS)
     small = sizes.drop(large.index)
     grouped = small.groupby(group[small.index].to_numpy())
-    top = grouped.sum().nlargest(_MOST_GROUPS).index
+    top = grouped.sum().nlargest(_MOST_GROUPS)
     names = [named[code] for code in large.index]
     node = pd.Series(range(len(large)), large.index).reindex(sizes.index)
-    for name in top:
+    for name in top.index[top >= _LARGE_GROUP * top.sum()]:
         members = grouped.get_group(name).index
         node[members] = len(names)
         other = "other " if name in set(group[large.index]) else ""

@@ -90,9 +90,9 @@ def graph(workspace: Workspace) -> None:
     across = min(len(parts), 2)
     labels = product_labels(problem) if across == 1 else naming.short_labels(problem)
     for start in range(0, len(parts), across):
-        boxes = st.columns(across, border=bool(walled))
+        boxes = st.columns(across)
         for box, (name, own) in zip(boxes, parts[start:], strict=False):
-            with box:
+            with box.container(border=bool(walled)):
                 if walled:
                     st.subheader(text.markdown(name), anchor=False)
                 draw = partial(figures.membership_graph, own, offered, labels, across > 1)
@@ -116,7 +116,7 @@ def learned(problem: cnl.Problem) -> None:
     links = links[links["nest"].str.startswith(LEARNED)].sort_values("sales", ascending=False)
     links["name"] = links["product"].map(naming.short_labels(problem))
     nests = links.groupby(links["nest"].str.removeprefix(LEARNED)).agg(
-        share=("sales", "sum"), leaders=("name", lambda names: ", ".join(names.head(4)))
+        share=("sales", "sum"), leaders=("name", lambda names: ", ".join(names.head(3)))
     )
     st.subheader("Groups learned from who bought what", anchor=False)
     ui.table(

@@ -19,12 +19,13 @@ _STALE = (
 _MOST_ESTIMATES = 12
 
 
-def downloads(workspace: Workspace, solution: cnl.Solution) -> None:
+def downloads(workspace: Workspace, solution: cnl.Solution, waits_for: str = "") -> None:
     warning, name = (_STALE, "stale-plan") if workspace.stale else ("", "plan")
     title = workspace.options["source"]
-    ui.download("CSV", lambda: plan_csv(solution, warning), f"{name}.csv")
-    ui.download("Excel", lambda: plan_workbook(solution, warning), f"{name}.xlsx")
-    ui.download("Report", lambda: html_report(solution, title, warning), f"{name}.html")
+    listed = workspace.remember(("csv", solution, warning), lambda: plan_csv(solution, warning))
+    ui.download_ready("CSV", listed, f"{name}.csv")
+    ui.download("Excel", lambda: plan_workbook(solution, warning), f"{name}.xlsx", waits_for)
+    ui.download("Report", lambda: html_report(solution, title, warning), f"{name}.html", waits_for)
 
 
 def introduction(workspace: Workspace) -> None:
@@ -33,7 +34,9 @@ def introduction(workspace: Workspace) -> None:
         if is_sample:
             left, right = st.columns([4, 1], vertical_alignment="center")
             left.caption(text.markdown(note))
-            if right.button("Upload your own sales", type="primary", icon=":material/upload:"):
+            if right.button(
+                "Upload your own sales", type="primary", icon=":material/upload:", width="stretch"
+            ):
                 st.switch_page("pages/products.py")
         elif note:
             st.caption(text.markdown(note))

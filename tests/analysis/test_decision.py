@@ -121,3 +121,14 @@ def test_exports_keep_names_as_text(sheet):
     assert not any(cell.data_type == "f" for page in book for row in page for cell in row)
     assert book["Range"]["A2"].value == solution.offered["product"][0]
     assert book["Range"]["B2"].number_format == '"€"#,##0.00'
+
+
+def test_a_reason_blames_the_range_size_before_the_price_index():
+    products = {"product": list("ABC"), "price": 10, "cost": 7, "units": [90, 60, 30]}
+    rules = [
+        {"rule": "Size", "sum_of": "count", "max": 2},
+        {"rule": "Index", "kind": "price_index", "max": 1},
+    ]
+    settings = {"price_ladder": "+10%", "objective": "profit"}
+    plan = cnl.solve(cnl.Problem(products, rules=rules, settings=settings), 1)
+    assert 'break the rule "Size"' in cnl.analysis.reasons(plan)["reason"].iloc[-1]

@@ -208,3 +208,16 @@ def test_text_from_an_export_stays_text(visit, sheet, tmp_path):
     choose(page, "Kind of rule", "Must")
     choose(page, re.compile("^is$"), "![a](b) (C)")
     only_text("must stock ![a](b) (C)")
+
+
+def test_the_range_and_close_calls_arrive_and_nothing_moves(visit):
+    page = visit()
+    choose(page, "Aim for most", "profit")
+    button(page, "Solve again").click()
+    expect(page.get_by_role("heading", name=re.compile("Profit .* against today"))).to_be_visible()
+    settle(page)
+    top = metric(page, "Products").bounding_box()["y"]
+    expect(page.get_by_text(re.compile(r"close calls?, \d+ safe"))).to_be_visible()
+    expect(page.get_by_role("heading", name=re.compile(r"today \(.*% to .*%\)"))).to_be_visible()
+    settle(page)
+    assert metric(page, "Products").bounding_box()["y"] == top

@@ -56,4 +56,4 @@ def _products(check: PlanCheck, problem: cnl.Problem) -> None:
         Units.of(problem),
         {"before": "Units before", "predicted": "Forecast", "actual": "Sold"},
     )
-    download_table("This check", products, "plan_check.csv")
+    download_table("This check", products, "follow_up.csv")
