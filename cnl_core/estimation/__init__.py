@@ -8,6 +8,7 @@ from cnl_core.estimation.features import default_features
 from cnl_core.estimation.fitting import Fit, fit
 from cnl_core.estimation.follow_up import PlanCheck, check_plan
 from cnl_core.estimation.from_sales import LearnedDemand, learn_demand
+from cnl_core.estimation.groundwork import FITTED_SETTINGS
 from cnl_core.estimation.options import MODELS, FitOptions
 from cnl_core.estimation.purchases import LEARNED, learn_nests, with_learned_nests
 from cnl_core.estimation.remarks import measured_in_words
@@ -18,6 +19,7 @@ __all__ = [
     "Absences",
     "Backtest",
     "Comparison",
+    "FITTED_SETTINGS",
     "Fit",
     "FitOptions",
     "LEARNED",

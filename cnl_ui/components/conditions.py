@@ -12,7 +12,7 @@ from cnl_core.problem import product_labels
 from cnl_ui.state import naming
 
 _ALL = "(all products)"
-_INTERNAL = {
+INTERNAL = {
     "availability",
     "weight",
     "like",
@@ -20,6 +20,9 @@ _INTERNAL = {
     "elasticity",
     "price_change",
     "estimate",
+    "lowest_price_seen",
+    "highest_price_seen",
+    "record_units",
 }
 
 
@@ -29,14 +32,14 @@ def amount_columns(problem: cnl.Problem) -> list[str]:
         name
         for name in products
         if products[name].dtype.kind == "f"
-        and name not in _INTERNAL
+        and name not in INTERNAL
         and products[name].notna().all()
     ]
 
 
 def group_columns(problem: cnl.Problem) -> list[str]:
     products = problem.products
-    hidden = _INTERNAL | {"product", "nest", "price", "cost", "units"}
+    hidden = INTERNAL | {"product", "nest", "price", "cost", "units"}
     if naming.product_names(problem):
         hidden.add("name")  # the list of products shows it
     usable = [name for name in products if name not in hidden and "=" not in name]

@@ -11,23 +11,12 @@ import streamlit as st
 import cnl_core as cnl
 from cnl_core.tables import DEFAULT_ANY_PRODUCT_SHARE, numbers_or
 from cnl_ui import text
+from cnl_ui.components.conditions import INTERNAL
 from cnl_ui.components.inputs import bound
 from cnl_ui.components.messages import guarded
 from cnl_ui.state import Workspace, facts, table_edits
 
-_NOT_ATTRIBUTES = {
-    "product",
-    "name",
-    "units",
-    "availability",
-    "weight",
-    "current",
-    "like",
-    "like_multiplier",
-    "elasticity",
-    "price_change",
-    "estimate",
-}
+_NOT_ATTRIBUTES = INTERNAL | {"product", "name", "units", "current"}
 _ANYTHING = ""  # stands among the attributes for switching that ignores them all
 _MOST_VALUES = 6  # a numeric column with more is cut into tiers
 _ACROSS = 5

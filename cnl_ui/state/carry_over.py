@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 import cnl_core as cnl
+from cnl_core.estimation import FITTED_SETTINGS
 from cnl_core.notices import listed, quoted
 from cnl_core.problem import rules_of
 from cnl_ui import text
 from cnl_ui.state import facts, naming
 
 # They describe a file, and not what its owner wants.
-_OF_THE_FILE = {"format_version", "period", "period_days", "shoppers", "note"}
+_OF_THE_FILE = {"format_version", "period", "period_days", "shoppers", "note", *FITTED_SETTINGS}
 # They only make sense together, so either all the old ones stay or all the new ones.
 _OF_SHOPPERS = {
     "switching_keeps",

@@ -50,7 +50,7 @@ def measured(problem: cnl.Problem) -> None:
         if (found := problem.settings["measured"]) is not None:
             st.info(
                 f"Demand is fitted to your sales history. {measured_in_words(found)} A change "
-                "here overrules the fit, and each product's own elasticity is on Products.",
+                "here overrules the fit.",
                 icon=":material/history:",
             )
 
@@ -173,6 +173,13 @@ def prices(workspace: Workspace) -> None:
         format_func=lambda cents: f"{cents:.2f}"[1:],
         placeholder="Anything",
     )
+    each = problem.products.get("elasticity")
+    if each is not None and each.notna().all():
+        elasticity.markdown(
+            f"Each product has its own price elasticity, typically **{-each.abs().median():.1f}**. "
+            "They are on the Products page."
+        )
+        return
     own = (
         " A product's own elasticity column comes first."
         if has_values(problem.products, "elasticity")
