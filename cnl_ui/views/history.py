@@ -148,6 +148,9 @@ def backtest(workspace: Workspace, fitting: Fitting) -> evidence.Evidence | None
         return None
     elif task.error is not None:
         ui.show_error(task.error, "The backtest could not be run.")
+        if any(fault.code == "too_few_markets" for fault in getattr(task.error, "faults", ())):
+            st.caption("The Classic models tab can fit a history that is this short.")
+            return None
     else:
         return task.result
     _again(workspace, "Run the backtest again")
