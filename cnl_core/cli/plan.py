@@ -99,7 +99,7 @@ def run(options: argparse.Namespace) -> int:
     for condition in options.where:
         column, _, value = condition.partition("=")
         sales = sales.where(column.strip(), value.strip())
-    start = sales.to_problem()
+    start = sales.to_problem(separate_by=options.separate_by)
     problem = _as_asked(start, options)
     problem, learning = _learned(sales, problem, options)
     # What the history measured is no longer assumed.
@@ -107,11 +107,7 @@ def run(options: argparse.Namespace) -> int:
     if learning and learning.learned:
         outdated = {*_ASSUMPTIONS, *(notice.code for notice in problem.notices)}
         read = tuple(notice for notice in read if notice.code not in outdated)
-    shared.tell(
-        notice
-        for notice in dict.fromkeys(read + problem.notices + (learning.notices if learning else ()))
-        if not (options.separate_by and notice.code == "walls_suggested")
-    )
+    shared.tell(dict.fromkeys(read + problem.notices + (learning.notices if learning else ())))
     if options.save:
         save(problem, options.save)
     solution = solved(problem, options)
@@ -160,7 +156,7 @@ def _check_options(options: argparse.Namespace) -> None:
 
 
 def _as_asked(problem: Problem, options: argparse.Namespace) -> Problem:
-    problem = problem.with_settings(objective=options.objective, separate_by=options.separate_by)
+    problem = problem.with_settings(objective=options.objective)
     rules = []
     if options.max_products is not None:
         rules.append(Rule("Range size", sum_of="count", max=options.max_products))

@@ -65,9 +65,9 @@ from cnl_core.problem.starting import (
     STARTING_ASSUMPTIONS,
     has_older_assumptions,
     starting_problem,
-    suggested_walls,
     with_starting_assumptions,
 )
+from cnl_core.problem.walling import suggested_walls, with_walls
 
 __all__ = [
     "GUARANTEE",
@@ -129,5 +129,6 @@ __all__ = [
     "with_price_index",
     "with_rules",
     "with_starting_assumptions",
+    "with_walls",
     "written",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -81,13 +81,20 @@ class Sales:
         """
         return Sales(self._summary.selection.where(column, value))
 
-    def to_problem(self) -> Problem:
-        """A problem to solve, with the starting assumptions written into its settings."""
+    def to_problem(self, *, separate_by: str | Sequence[str] | None = None) -> Problem:
+        """A problem to solve, with the starting assumptions written into its settings.
+
+        Args:
+            separate_by: Product columns that no shopper crosses. By default there are none, and a
+                notice suggests any that look right. An empty list asks for none.
+        """
         findings = Findings()
         findings.notices += self.notices
         labels = {"period": period_of(self._books), "currency": self._books.currency}
         importance = {group.column: group.importance for group in self._summary.groups}
-        settings = {name: label for name, label in labels.items() if label}
+        settings: dict[str, object] = {name: label for name, label in labels.items() if label}
+        if separate_by is not None:
+            settings["separate_by"] = separate_by
         return starting_problem(self._with_prices_seen(), importance, settings, findings)
 
     def _with_prices_seen(self) -> pd.DataFrame:

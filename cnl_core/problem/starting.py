@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-import re
+import shlex
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from cnl_core.catalogue import groups
 from cnl_core.errors import InputError
-from cnl_core.io import values
-from cnl_core.notices import Findings, listed
+from cnl_core.notices import Findings
 from cnl_core.problem.definition import Problem, assembly_of, build_problem
-from cnl_core.tables import DEFAULT_ANY_PRODUCT_SHARE, LATEST_FORMAT, SPEND, meaning
+from cnl_core.problem.walling import suggested_walls, with_walls
+from cnl_core.tables import DEFAULT_ANY_PRODUCT_SHARE, LATEST_FORMAT, SPEND
 
 STARTING_ASSUMPTIONS = {
     "format_version": LATEST_FORMAT,
@@ -25,9 +24,6 @@ STARTING_ASSUMPTIONS = {
 }
 _MOST_VALUES = 6  # a numeric attribute with more is cut into tiers
 _TIERS = 3
-_FEWEST_IN_AN_AISLE, _MOST_AISLES = 4, 30
-_WEARER = re.compile(r"(?:^|_)(gender|sex|geschlecht|sexe|sexo|g[eé]nero|age_group)(?:$|_)")
-_FOR_ANYONE = re.compile(r"unisex|\b(all|any|both)\b", re.IGNORECASE)
 _PRICE_TIER_SHARE = 0.1  # of switching, which goes to products of a like price
 _FEWEST_FOR_TIERS = 8 * _TIERS
 _NARROWEST_PRICES = 1.5  # prices closer together than this make no tiers
@@ -57,11 +53,14 @@ def starting_problem(
             "No column groups the products, so a dropped product's shoppers switch to all others "
             "alike. Add a category, type or brand for a better plan.",
         )
-    if walls := suggested_walls(products):
+    walls = settings.get("separate_by")
+    if "separate_by" not in settings and (suggested := suggested_walls(products)):
+        flags = " ".join(map(shlex.quote, suggested))
         findings.notice(
             "walls_suggested",
-            f"Shoppers may switch across {listed(walls)}. If they never do, set separate_by, or "
-            "plan one part at a time.",
+            f"There are no walls, so shoppers may switch from one {' or '.join(suggested)} to "
+            f"another. If they never do, add --separate-by {flags} to `cnl plan`, or pass "
+            f"separate_by={suggested} to to_problem. The dashboard's import ticks that for you.",
         )
     tables = {
         "products": products,
@@ -69,6 +68,10 @@ def starting_problem(
         "attributes": attributes or [{"attribute": "product", "importance": 0}],
         "settings": STARTING_ASSUMPTIONS | dict(settings),
     }
+    if walls:
+        open_range = tables | {"settings": STARTING_ASSUMPTIONS | {**settings, "separate_by": None}}
+        walled = with_walls(build_problem(open_range, Findings()), walls)
+        tables["attributes"] = walled.tables["attributes"]
     return build_problem(tables, findings)
 
 
@@ -84,34 +87,6 @@ def _switching_shares(products: pd.DataFrame, importance: Mapping[str, float]) -
     return {
         column: rest * weight / sum(importance.values()) for column, weight in importance.items()
     } | tiers
-
-
-def suggested_walls(products: pd.DataFrame) -> list[str]:
-    """Columns that shoppers seldom cross: who a product is for, and the broadest category."""
-
-    def parts(columns: list[str]) -> int:
-        return len(products[columns].drop_duplicates())
-
-    def divides(column: str) -> bool:
-        group, labels = groups(products[column])
-        # A product for anyone would belong on both sides of the wall.
-        shared = any(_FOR_ANYONE.search(label) for label in labels)
-        return (
-            bool((group >= 0).all())
-            and not shared
-            and 1 < len(labels) <= len(products) / _FEWEST_IN_AN_AISLE
-        )
-
-    wearers = [name for name in products if _WEARER.search(values.key(name)) and divides(name)][:1]
-    broad = [
-        name
-        for name in products
-        if meaning(name) & {"category", "department"} and name not in wearers and divides(name)
-    ]
-    found = wearers + sorted(broad, key=lambda name: parts([name]))[:1]
-    while found and parts(found) > _MOST_AISLES:
-        found.pop()
-    return found
 
 
 def has_older_assumptions(problem: Problem) -> bool:

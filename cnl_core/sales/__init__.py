@@ -1,7 +1,7 @@
 """Sales exports, order lines and histories, as products, markets and purchases."""
 
 from cnl_core.sales.books import open_books, preview
-from cnl_core.sales.columns import ROLES, SHARED_ROLES, Heading, Role, by_meaning
+from cnl_core.sales.columns import ROLES, SHARED_ROLES, Heading, Role, by_meaning, importance_of
 from cnl_core.sales.details import PHYSICAL_WEIGHT
 from cnl_core.sales.history import (
     History,
@@ -34,6 +34,7 @@ __all__ = [
     "Selection",
     "Shape",
     "by_meaning",
+    "importance_of",
     "load_history",
     "make_history",
     "make_purchases",

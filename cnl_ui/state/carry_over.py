@@ -11,7 +11,7 @@ import pandas as pd
 import cnl_core as cnl
 from cnl_core.estimation import FITTED_SETTINGS
 from cnl_core.notices import listed, quoted
-from cnl_core.problem import rules_of
+from cnl_core.problem import rules_of, with_walls
 from cnl_ui import text
 from cnl_ui.state import facts, naming
 
@@ -86,6 +86,8 @@ def _changes(
             yield f"the setting {name}", partial(_with_settings, {name: typed[name]})
     if tables.keys() & {"attributes", "memberships", "nests"}:
         yield "the groups of similar products", partial(_with_groups, old)
+        # The old shares of switching may be from before a wall.
+        yield "the walls", lambda problem: with_walls(problem, facts.walls(problem))
     if demand := {name: tables[name] for name in tables.keys() & {"segments", "weights"}}:
         yield "the segments and weights", partial(_with_tables, demand) if alike else _misfit
 

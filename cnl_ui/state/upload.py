@@ -9,8 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import cnl_core as cnl
-from cnl_core.notices import Findings
-from cnl_core.problem import build_problem, reading_of, suggested_walls
+from cnl_core.problem import reading_of, suggested_walls, with_walls
 from cnl_core.sales import SHARED_ROLES, Heading, Preview, Role, preview
 from cnl_core.tables import holds_a_problem, is_table_file, match_headings
 from cnl_ui.state import facts
@@ -136,7 +135,8 @@ class Upload:
                 else None
             )
         else:
-            new = self._step("walled", (self.sales(), self.walls), self._walled)
+            sales, walls = self.sales(), self.walls
+            new = self._step("walled", (sales, walls), lambda: sales.to_problem(separate_by=walls))
         if keeping is None:
             return new, []
         old = keeping
@@ -147,7 +147,7 @@ class Upload:
         if not self.crossed & set(facts.walls(old)):
             return old
         left = [column for column in facts.walls(old) if column not in self.crossed]
-        return old.with_settings(separate_by=left or None)
+        return with_walls(old, left)
 
     @property
     def offered_walls(self) -> list[str]:
@@ -160,16 +160,6 @@ class Upload:
 
     def choose_wall(self, column: str, stands: bool) -> None:
         self.crossed = self.crossed - {column} if stands else self.crossed | {column}
-
-    def _walled(self) -> cnl.Problem:
-        sales, findings = self.sales(), Findings()
-        plain = self._step("problem", sales, sales.to_problem)
-        if not self.walls:
-            return plain
-        # A changed problem would lose the notices of reading the file.
-        findings.notices += sales.notices
-        settings = facts.typed_settings(plain) | {"separate_by": ", ".join(self.walls)}
-        return build_problem(plain.tables | {"settings": settings}, findings)
 
     @property
     def title(self) -> str:

@@ -17,6 +17,7 @@ from cnl_core.problem import (
     mean_dissimilarity,
     suggested_walls,
     with_price_index,
+    with_walls,
 )
 from cnl_core.tables import DEFAULT_ELASTICITY, SPEND, UNITS, has_values
 from cnl_ui import components as ui
@@ -232,11 +233,15 @@ def walls(workspace: Workspace) -> None:
     problem = workspace.problem
     chosen, aisles = facts.walls(problem), facts.aisles(problem).value_counts()
     left, right = st.columns(2, gap="large", vertical_alignment="bottom")
+
+    def build(names: list[str]) -> None:
+        workspace.change(with_walls(problem, names))
+
     ui.bound(
         left.multiselect,
         "No shopper switches to a product of another",
         chosen,
-        lambda names: workspace.change(problem.with_settings(separate_by=names or None)),
+        build,
         options=list(dict.fromkeys([*chosen, *facts.product_groups(problem)])),
         placeholder="No walls: anything can stand in for anything",
     )
@@ -252,7 +257,7 @@ def walls(workspace: Workspace) -> None:
             for name in suggested:
                 st.button(
                     f"Suggested: a wall by {text.markdown(name)}",
-                    on_click=ui.guarded(ui.setting(workspace, "separate_by")),
+                    on_click=ui.guarded(build),
                     args=([name],),
                     icon=":material/lightbulb:",
                 )

@@ -17,7 +17,7 @@ from cnl_ui.text import Units
 _VISIBLE_PIECES = 6
 _STEPS = {
     "best payoff": "no shopper can bring more than the best product does",
-    "nest bounds": "the first pass bounded each nest on a grid of its total weight",
+    "nest bounds": "the first pass cut each nest's total weight into cells, and bounded them",
     "shrinking": "products and cells that could not win were ruled out, and the rest cut finer",
     "exchanges": "SCIP found a better plan, which the bound already proved",
     "enumeration": "so few plans were left that all were valued",

@@ -64,7 +64,7 @@ def test_one_upload_feeds_the_plan_the_history_and_the_chain(bring, teas):
     app, workspace = bring(ORDERS)
     confirm(app)
     sales = cnl.read_sales(ORDERS[1])
-    assert workspace.problem == sales.to_problem().with_settings(separate_by="Category")
+    assert workspace.problem == sales.to_problem(separate_by="Category")
     assert workspace.file(STORES) is None
     assert (
         cnl.load_history(workspace.file(HISTORY)[1]).table["units"].sum() == SOLD["Quantity"].sum()
@@ -142,7 +142,7 @@ def test_two_files_dropped_together_are_sales_and_costs(bring):
     app, workspace = bring(COSTS, ORDERS)
     confirm(app)
     sales = cnl.read_sales(ORDERS[1], COSTS[1])
-    assert workspace.problem == sales.to_problem().with_settings(separate_by="Category")
+    assert workspace.problem == sales.to_problem(separate_by="Category")
 
 
 def test_the_date_order_is_asked(bring):

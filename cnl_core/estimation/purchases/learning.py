@@ -41,9 +41,7 @@ def learn_nests(
     """
     if not isinstance(sales, Sales):
         raise InputError(f"Give what read_sales returns, not {type(sales).__name__}.")
-    problem = sales.to_problem()
-    if separate_by:
-        problem = problem.with_settings(separate_by=separate_by)
+    problem = sales.to_problem(separate_by=separate_by)
     return with_learned_nests(problem, sales.purchases, Control.telling(callback))
 
 

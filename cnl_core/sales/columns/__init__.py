@@ -13,6 +13,7 @@ from cnl_core.sales.columns.evidence import (
 from cnl_core.sales.columns.export import Export, sheet_of
 from cnl_core.sales.columns.groups import (
     KINDS,
+    importance_of,
     Group,
     by_meaning,
     choose_groups,
@@ -68,6 +69,7 @@ __all__ = [
     "guess_roles",
     "has_thousands",
     "identify",
+    "importance_of",
     "is_amount",
     "is_charge",
     "is_total_cost",

@@ -38,6 +38,11 @@ class Group:
     importance: float
 
 
+def importance_of(column: str) -> float:
+    """A category or a type counts twice."""
+    return 1.0 if meaning(column).isdisjoint(KINDS.split()) else 2.0
+
+
 def never_groups(cells: Cells) -> str:
     """Why a column cannot make nests, whatever it holds for each product. Empty if it can."""
     if is_about_others(cells):
@@ -115,8 +120,7 @@ def choose_groups(
         sensible = (count <= most or is_banded and filled > 6) and 2 * filled >= len(products)
         is_new = not any(_alike(codes, other) for other in partitions)
         if column in stated or (sensible and is_new and _has_room(chosen, column)):
-            is_kind = not meaning(column).isdisjoint(KINDS.split())
-            chosen.append(Group(column, count, 2.0 if is_kind else 1.0))
+            chosen.append(Group(column, count, importance_of(column)))
             partitions.append(codes)
     order = list(products.columns)
     return tuple(sorted(chosen, key=lambda group: order.index(group.column)))
