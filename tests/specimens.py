@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import cnl_core as cnl
+from tests.analysis.test_checks import DOUBTFUL, raised
 
 V1 = Path(__file__).parent / "fixtures" / "v1"
 SHEET = pd.DataFrame(
@@ -72,6 +73,7 @@ def results():
         "StressTest": analysis.stress_test(plan),
         "baselines": analysis.baselines(plan),
         "checks": analysis.checks(plan),
+        "checks.code": {code for make in DOUBTFUL.values() for code in raised(make())[1]},
         "close_calls": analysis.close_calls(plan),
         "delist_order": analysis.delist_order(plain),
         "estimates": analysis.estimates(problem),

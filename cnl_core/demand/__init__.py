@@ -1,6 +1,6 @@
 """Choice probabilities, calibration to sales and price response."""
 
-from cnl_core.demand.allocation import LEAST_DISSIMILARITY
+from cnl_core.demand.allocation import LEAST_DISSIMILARITY, SalesAllocation
 from cnl_core.demand.calibration import match_added_alone, match_sales, match_shares
 from cnl_core.demand.from_sales import (
     FROM_PAST,
@@ -12,7 +12,7 @@ from cnl_core.demand.from_sales import (
 )
 from cnl_core.demand.logit import Logit, shares_at
 from cnl_core.demand.new_products import ASSUMED_RANGE, forecast_units
-from cnl_core.demand.pricing import utility_to_elasticity, with_price_levels
+from cnl_core.demand.pricing import bought_at, utility_to_elasticity, with_price_levels
 from cnl_core.demand.weighing import Demand, units_alone, units_today, weigh
 
 __all__ = [
@@ -24,7 +24,9 @@ __all__ = [
     "LEAST_AVAILABILITY",
     "LEAST_DISSIMILARITY",
     "Logit",
+    "SalesAllocation",
     "borrow_utilities",
+    "bought_at",
     "forecast_units",
     "from_nests",
     "match_added_alone",

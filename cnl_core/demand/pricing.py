@@ -53,6 +53,7 @@ def with_price_levels(
     beta = np.where(
         slope > 1e-12, _elasticities(products, settings, findings) / np.maximum(slope, 1e-12), 0.0
     )
+    beta *= 1 - settings.quantity_response
 
     source = np.flatnonzero(offers.choosable)
     price = offers.price[source] * (1 + change[offers.product[source]])
@@ -97,6 +98,18 @@ def with_price_levels(
         choosable,
         offers.current,
     )
+
+
+def bought_at(offers: Offers, products: pd.DataFrame, settings: Settings) -> Floats | float:
+    """By offer: how much its buyer takes, over what they take at the listed price."""
+    if not settings.quantity_response:
+        return 1.0
+    listed_price = products["price"].to_numpy(float)[offers.product]
+    is_priced = (listed_price > 0) & (offers.price > 0)
+    ratio = np.divide(offers.price, listed_price, out=np.ones(len(listed_price)), where=is_priced)
+    rise = np.log(ratio) if settings.price_curve == "log" else ratio - 1
+    elasticity = _elasticities(products, settings, Findings())[offers.product]
+    return np.exp(np.clip(-settings.quantity_response * elasticity * rise, -50, 50))
 
 
 def _elasticities(products: pd.DataFrame, settings: Settings, findings: Findings) -> Floats:

@@ -22,7 +22,14 @@ from cnl_core.progress import Control
 from cnl_core.tables import DEFAULT_ELASTICITY, UNITS
 
 _USUAL_RETENTION = 0.65
-FITTED_SETTINGS = ("measured", "warnings", "elasticity_error", "retention_error", "price_curve")
+FITTED_SETTINGS = (
+    "measured",
+    "warnings",
+    "elasticity_error",
+    "retention_error",
+    "price_curve",
+    "quantity_response",
+)
 
 
 @dataclass(frozen=True, eq=False)

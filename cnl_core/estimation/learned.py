@@ -25,12 +25,11 @@ from cnl_core.estimation.shrunk import (
     promotions,
     to_totals,
 )
+from cnl_core.estimation.staying import Staying
 from cnl_core.tables import Measured
 
 _LEAST_OWN_RESPONSE = 0.35  # of the common one. Below it, a product's estimate is taken for noise.
 _PROMOTIONS_ONLY = 0.1  # how far a lasting price's response may lie from a promotion's, as an error
-_PRICES_ONLY = 0.06  # and a delisting's retention from that which price changes imply
-_TELLING_ABSENCE = 0.03  # the standard deviation of the share of usual sales that is off the shelf
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +44,15 @@ class Learned:
         found = {
             Measured.PRICE: model.measures_price,
             Measured.SWITCHING: self.tells_switching,
-            # Totals tell how much stays only against a change whose own effect is known.
-            Measured.RETENTION: model.measures_retention
-            and (model.measures_price or self.saw_absences),
+            Measured.RETENTION: self.tells_totals and self.staying.is_measured,
         }
         return tuple(kind for kind, is_measured in found.items() if is_measured)
+
+    @property
+    def tells_totals(self) -> bool:
+        """Totals tell how much stays only against a change whose own effect is known."""
+        model = self.model
+        return model.measures_retention and (model.measures_price or self.staying.saw_absences)
 
     @cached_property
     def today(self) -> Today:
@@ -69,10 +72,9 @@ class Learned:
         design = self.model.trained.objective.design
         return design.damping(design.nests(self.model.effects))
 
-    @property
-    def leaving(self) -> float:
-        """Roughly the share of a dropped product's buyers who buy nothing."""
-        return self.damping * (1 - self.today.buying(self.current))
+    @cached_property
+    def staying(self) -> Staying:
+        return Staying(self.model, self.ground.frame, self.damping, self.today.buying(self.current))
 
     def lasting_responses(self, price: Floats) -> Floats:
         """By product: roughly its elasticity to a change of its everyday price."""
@@ -91,26 +93,6 @@ class Learned:
 
         error = self.model.spread.errors(lasting)[0] / max(-lasting(self.model.effects)[0], 0.1)
         return min(float(np.hypot(error, _PROMOTIONS_ONLY * (not self.model.recipe.everyday))), 1)
-
-    @property
-    def retention_error(self) -> float:
-        design = self.model.trained.objective.design
-
-        def log_damping(effects: Effects) -> Floats:
-            return np.log([design.damping(design.nests(effects))])
-
-        leaving = 1 - self.today.buying(self.current)
-        of_nests = leaving * self.model.spread.errors(log_damping)[0]
-        error = self.damping * np.hypot(self.model.totals.captive_error, of_nests)
-        return min(float(np.hypot(error, _PRICES_ONLY * (not self.saw_absences))), 1)
-
-    @cached_property
-    def saw_absences(self) -> bool:
-        """Whether products left the shelf often enough to speak for themselves, beside prices."""
-        frame, design = self.ground.frame, self.model.trained.objective.design
-        usual = design.choice(self.model.effects).usual
-        away = (usual * ~frame.available).sum(axis=0) / (usual.sum(axis=0) + 1e-300)
-        return bool(away.std() > _TELLING_ABSENCE)
 
     def predict(self, later: Later) -> Floats:
         frame = self._frame_of(later.panel)

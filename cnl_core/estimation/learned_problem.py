@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.optimize import brentq
 
 from cnl_core.arrays import Floats
-from cnl_core.demand import utility_to_elasticity
+from cnl_core.demand import SalesAllocation, units_today, utility_to_elasticity
 from cnl_core.errors import InputError
 from cnl_core.estimation.groundwork import FITTED_SETTINGS
 from cnl_core.estimation.learned import Learned
@@ -17,7 +18,7 @@ from cnl_core.estimation.remarks import FITTED, measured_in_words
 from cnl_core.problem import Problem, assembly_of
 from cnl_core.tables import DEFAULT_ANY_PRODUCT_SHARE, UNITS, Measured, numbers_or
 
-_LEAST_BUYING = 0.005
+_LEAST_BUYING, _LEAST_LEAVING = 0.005, 0.1
 _STEEPEST_ELASTICITY = 50
 
 
@@ -63,7 +64,7 @@ def with_learned(
         "note": f"{note.strip()} {FITTED} {measured_in_words(measured)}".strip(),
     }
     tables: dict[str, Any] = {}
-    mirrors = Measured.SWITCHING in measured or Measured.RETENTION in measured
+    mirrors = Measured.SWITCHING in measured or learned.tells_totals
     if mirrors:
         tables, switching = _switching(problem, learned)
         settings |= switching
@@ -71,19 +72,73 @@ def with_learned(
         settings["no_purchase_share"] = leaving
     products = assembly.tables["products"].assign(**on_record(learned.ground.study.panel, periods))
     problem = problem.replace(products=products, settings=settings, **tables)
-    if Measured.PRICE not in measured:
-        return problem
+    if Measured.PRICE in measured:
+        problem = _with_responses(problem, learned, mirrors)
+    if mirrors and leaving is None and not learned.staying.is_sharp:
+        problem = _with_staying(problem, learned)
+    return problem
+
+
+def _with_responses(problem: Problem, learned: Learned, mirrors: bool) -> Problem:
+    products = assembly_of(problem).tables["products"]
     elasticity = learned.lasting_responses(products["price"].to_numpy(float))
     if mirrors:
         elasticity = elasticity * learned.damping * _slopes(problem)
     return problem.replace(
         products=products.assign(elasticity=np.clip(elasticity, -_STEEPEST_ELASTICITY, 0).round(6)),
-        settings=settings
+        settings=assembly_of(problem).given_settings
         | {
             "price_curve": "log" if learned.model.recipe.log_price else "linear",
             "elasticity_error": round(learned.elasticity_error, 4),
         },
     )
+
+
+def _with_staying(problem: Problem, learned: Learned) -> Problem:
+    """What stays is drawn toward the assumption, and prices still move sales as they were seen to.
+
+    If fewer shoppers leave, the rest of a rise in all prices must act on how much each one buys.
+    """
+    leaving = _drawn(problem, learned.staying.trust, learned.model.basis.retention)
+    drawn = problem.with_settings(no_purchase_share=round(leaving, 6))
+    if Measured.PRICE not in learned.measured:
+        return drawn
+    seen, now = _lost_to_a_rise(problem), _lost_to_a_rise(drawn)
+    if not now < min(seen, 1):
+        return drawn
+    return drawn.with_settings(quantity_response=round(min((seen - now) / (1 - now), 1), 4))
+
+
+def _drawn(problem: Problem, trust: float, assumed: float) -> float:
+    """The no-purchase share at which what stays lies between the problem's and the assumed."""
+    assembly = assembly_of(problem)
+    nesting, walls, amounts = assembly.nesting, assembly.catalogue.walls, _amounts(problem)
+    part = amounts / np.maximum(walls.totals(amounts)[walls.aisle], 1e-300)
+
+    def stays(leaving: float) -> float:
+        allocation = SalesAllocation(nesting, walls, (1 - leaving) * part, amounts > 0)
+        return allocation.retention(nesting.dissimilarity, amounts)
+
+    fitted = assembly.settings.no_purchase_share or 0.0
+    wanted = trust * stays(fitted) + (1 - trust) * assumed
+    least, most = min(_LEAST_LEAVING, fitted), 1 - _LEAST_BUYING
+    if not stays(most) < wanted < stays(least):
+        return least if stays(least) <= wanted else most
+    return float(brentq(lambda leaving: stays(leaving) - wanted, least, most, xtol=1e-7))
+
+
+def _amounts(problem: Problem) -> Floats:
+    """Today's sales, in what a switching shopper keeps."""
+    assembly = assembly_of(problem)
+    return units_today(assembly.demand, assembly.tables["products"]) * assembly.catalogue.size
+
+
+def _lost_to_a_rise(problem: Problem) -> float:
+    """The whole range's elasticity, over that of its products one at a time."""
+    assembly = assembly_of(problem)
+    own = _amounts(problem) * assembly.tables["products"]["elasticity"].to_numpy(float)
+    in_utility = (own / np.maximum(_slopes(problem), 1e-12)).sum()
+    return float((assembly.settings.no_purchase_share or 0) * in_utility / (own.sum() or 1))
 
 
 def _slopes(problem: Problem) -> Floats:
@@ -104,8 +159,9 @@ def _switching(problem: Problem, learned: Learned) -> tuple[dict[str, Any], dict
         "no_purchase_share": round(1 - buying, 6),
     }
     if Measured.RETENTION in learned.measured:
-        settings["retention_error"] = round(learned.retention_error, 4)
-    if learned.model.recipe.keeps_units:
+        settings["retention_error"] = round(learned.staying.error, 4)
+    # Trading up pays in proportion to what stays, so it needs evidence as good.
+    if learned.model.recipe.keeps_units and learned.staying.is_sharp:
         settings["switching_keeps"] = UNITS
     attributes = assembly_of(problem).tables.get("attributes")
     if attributes is not None:

@@ -21,14 +21,13 @@ _WORDS = {
     Measured.SWITCHING: "which products shoppers switch between",
     Measured.RETENTION: "how much of a dropped product's sales stays",
 }
-_MOST_LEAVE = 0.7  # of a dropped product's buyers, against about a third in field experiments
 _WELL_KNOWN = 0.3  # the error of a log dissimilarity below which the data have had their say
 
 
 def measured_in_words(measured: Sequence[Measured]) -> str:
     parts = {
         "Measured": [words for kind, words in _WORDS.items() if kind in measured],
-        "Assumed": [words for kind, words in _WORDS.items() if kind not in measured],
+        "Not measured": [words for kind, words in _WORDS.items() if kind not in measured],
     }
     return " ".join(f"{name}: {'; '.join(words)}." for name, words in parts.items() if words)
 
@@ -59,18 +58,24 @@ def warnings_of(learned: Learned) -> tuple[str, ...]:
             "the nests are the starting assumptions, not measured."
         )
     if Measured.RETENTION not in measured:
-        found.append("How much of a dropped product's sales stays is assumed, not measured.")
-    elif not learned.saw_absences and learned.leaving > _MOST_LEAVE:
-        found.append(
-            "Promotions added to the total more than they took from other products, so little of a "
-            "dropped product's sales is expected to stay. Few products left the shelf to confirm "
-            "that, and a real delisting may lose less."
-        )
+        found.append(_of_staying(learned))
     unsold = study.panel.available.any(axis=1) & ~study.panel.units.any(axis=1)
     if unsold.any():
         names = listed(np.array(study.products, object)[unsold])
         found.append(f"Never sold, so their demand is set near nothing: {names}.")
     return tuple(found)
+
+
+def _of_staying(learned: Learned) -> str:
+    words = "How much of a dropped product's sales stays is"
+    if not learned.tells_totals:
+        return f"{words} assumed, not measured."
+    if learned.staying.is_sharp:
+        return f"{words} inferred from price changes, not measured: few products left the shelf."
+    return (
+        f"{words} not measured. The evidence is weak, or comes from promotions, which also make "
+        f"people stock up. So it is drawn toward the starting {learned.model.basis.retention:.0%}."
+    )
 
 
 def _prices(learned: Learned) -> Floats:

@@ -23,6 +23,7 @@ from cnl_core.demand import (
     GIVEN,
     Demand,
     Logit,
+    bought_at,
     units_today,
     weigh,
     with_price_levels,
@@ -181,6 +182,7 @@ def _require_columns(tables: Mapping[str, pd.DataFrame], findings: Findings) -> 
 
 def _payoffs(offers: Offers, catalogue: Catalogue, demand: Demand, measure: str) -> Floats:
     quantity = demand.quantity[offers.product]
+    quantity *= bought_at(offers, catalogue.products, demand.settings)
     if measure == "profit":
         assert catalogue.cost is not None
         return quantity * (offers.price - catalogue.cost[offers.product])

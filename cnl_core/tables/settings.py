@@ -59,6 +59,7 @@ class Settings:
     keep_to_prices_seen: bool = False
     count_price_change: bool = True
     price_curve: str = "linear"
+    quantity_response: float = 0.0
     measured: tuple[str, ...] | None = None  # None unless demand was fitted to a history
     elasticity_error: float | None = None
     retention_error: float | None = None
@@ -157,6 +158,7 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "keep_to_prices_seen": _yes_or_no,
     "retention": _number(0.01, 0.99),
     "price_curve": _one_of(*PRICE_CURVES),
+    "quantity_response": _number(0, 1),
     "measured": _measured,
     "elasticity_error": _number(0, 1),
     "retention_error": _number(0, 1),

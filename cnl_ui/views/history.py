@@ -187,7 +187,7 @@ def _badges(workspace: Workspace, fit: cnl.Fit, fitted: cnl.Problem | None) -> s
     return " ".join(
         f":green-badge[{said}: measured]"
         if kind in fit.measured
-        else f":orange-badge[{said}: assumed]"
+        else f":orange-badge[{said}: not measured]"
         for kind, said in words.items()
     )
 

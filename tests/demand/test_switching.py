@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import cnl_core as cnl
 from cnl_core import analysis
-from cnl_core.problem import with_starting_assumptions
+from cnl_core.problem import with_starting_assumptions, with_walls
 from tests.sheets import category, started, units_of, without
 
 SEGMENTS = {"segment": ["a", "b"], "share": [0.7, 0.3], "price_sensitivity": [1.5, 0.5]}
@@ -64,6 +64,19 @@ def test_the_proof_holds_against_enumeration(chosen, seed, objective):
     assert solution.objective == pytest.approx(best, rel=1e-6)
     assert solution.upper_bound >= best * (1 - 1e-12)
     assert solution.offered[objective].sum() == pytest.approx(best * solution.outcome.shoppers)
+
+
+def test_a_wall_gives_its_attributes_share_of_switching_to_the_others():
+    sales = cnl.read_sales(category(60).drop(columns="gender").rename(columns={"type": "Category"}))
+    free, walled = sales.to_problem(), sales.to_problem(separate_by="Category")
+    before, after = (
+        each.tables["attributes"].set_index("attribute")["importance"] for each in (free, walled)
+    )
+    assert before["Category"] == before.max() and after["Category"] == 0
+    assert after["price"] == before["price"] and after.sum() == pytest.approx(75 + 10, abs=0.05)
+    assert with_walls(free, "Category") == walled
+    again = with_walls(walled, None).tables["attributes"]["importance"]
+    assert again.tolist() == pytest.approx(before.tolist(), abs=0.02)
 
 
 def test_weights_and_memberships_in_force_are_the_textbook_model():

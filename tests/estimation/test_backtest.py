@@ -9,6 +9,7 @@ import pytest
 import cnl_core as cnl
 from benchmarks.histories import elasticities, split
 from benchmarks.shops import CASES, Shops
+from cnl_core.samples import sample_path
 
 NESTED = Shops(dissimilarity=0.5, steepness=2.0, stock_outs=0.03)
 
@@ -88,6 +89,36 @@ def test_measured_errors_narrow_the_range_and_silence_the_check():
     more = [cnl.analysis.what_if(each, retention=0.7) for each in (problem, assumed)]
     raised = [set(cnl.analysis.checks(cnl.evaluate(each, ["P0", "P3"]))["code"]) for each in more]
     assert raised[1] - raised[0] == {"unmeasured_switching"}
+
+
+@pytest.mark.parametrize("noise", [{"traffic": 12}, {"shocks": 0.3}])
+def test_weak_or_indirect_evidence_of_what_stays_is_drawn_toward_the_assumption(noise):
+    fit = backtested(Shops(**noise)).best
+    problem = fit.to_problem()
+    assert "price" in fit.measured and "retention" not in fit.measured
+    assert any("drawn toward the starting 65%" in warning for warning in fit.warnings)
+    assert 0.4 < cnl.analysis.retention(problem) <= 0.65  # the promotions alone say about 0.15
+
+    def units_when_dearer(each):
+        dearer = cnl.analysis.what_if(each, price_change=0.02)
+        return cnl.evaluate(dearer, dearer.weights[["product", "price"]]).offered["units"].sum()
+
+    # Prices still move the whole range as the fit says, which they do only through quantities.
+    markets = Shops(**noise).history.query("period == 39")
+    before, after = (fit.predict(markets.assign(price=p))["predicted"].sum() for p in (2, 2.04))
+    today = problem.products["units"].sum()
+    assert units_when_dearer(problem) / today == pytest.approx(after / before, abs=0.003)
+    assert (
+        units_when_dearer(problem.with_settings(quantity_response=0)) / today
+        > after / before + 0.01
+    )
+
+
+def test_the_grocery_sample_keeps_a_believable_share():
+    folder = sample_path("grocery")
+    fit = cnl.backtest(folder / "more/history.csv", folder).best
+    assert "retention" not in fit.measured
+    assert 0.4 < cnl.analysis.retention(fit.to_problem()) <= 0.65
 
 
 def test_scored_periods_do_not_reach_their_own_forecasts():

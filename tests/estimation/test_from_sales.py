@@ -57,7 +57,7 @@ def test_the_files_totals_rules_and_new_products_carry_over():
     sales = cnl.read_sales(EXPORT, new)
     start = sales.to_problem().replace(rules=[{"sum_of": "count", "max": 4}])
     problem = cnl.learn_demand(sales, start).problem
-    assert problem.settings["measured"] == ("price", "switching", "retention")
+    assert problem.settings["measured"] == ("price", "switching")
     assert cnl.evaluate(problem).offered["units"].sum() == pytest.approx(EXPORT["units"].sum())
     assert cnl.analysis.retention(problem) == pytest.approx(0.5, abs=0.05)
     assert problem.tables["rules"].equals(start.tables["rules"])

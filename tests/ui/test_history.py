@@ -5,7 +5,7 @@ import threading
 import pytest
 
 import cnl_core as cnl
-from cnl_core.problem import cap_on, leaving_share
+from cnl_core.problem import cap_on
 from cnl_core.samples import sample_path
 from cnl_ui.components.learning import begin_learning
 from cnl_ui.state import HISTORY, Upload, facts, task_for
@@ -40,7 +40,7 @@ def test_a_backtest_leads_to_a_plan_that_keeps_later_rules(open_app):
     workspace.change(cnl.analysis.what_if(workspace.problem, limits={"count": 20}))
     press(app.run(), "Plan with this fit")
     assert workspace.problem.settings["measured"] and cap_on(workspace.problem, "count") == 20
-    assert leaving_share(workspace.problem) > 0.5
+    assert 0.4 < cnl.analysis.retention(workspace.problem) < 0.65
     workspace.change(workspace.problem.with_settings(currency="kr"))
     assert find(app.switch_page("pages/history.py").run().button, "The inputs have changed")
 

@@ -84,7 +84,7 @@ class Model(Forecaster):
         """Where traffic holds true, the totals are further evidence on responses and nests."""
         objective, totals = self.trained.objective, self.totals
         design = objective.design
-        if design.frame.traffic is None or not totals.bears_out_traffic:
+        if design.frame.traffic is None or not totals.bears_out_traffic(np.inf):
             return self
 
         def gain(effects: Effects) -> Floats:
@@ -93,11 +93,13 @@ class Model(Forecaster):
         weight = design.grouping.links.by_aisle.down(objective.counted).ravel()
         now = gain(self.trained.effects)
         lever = weight * (now - np.average(now, weights=weight))
-        step = self.spread.step(
-            lambda effects: np.array([lever @ gain(effects) / (lever @ now)]),
-            -totals.captive_seen,
-            totals.captive_error,
-        )
+
+        def strength(effects: Effects) -> Floats:
+            return np.array([lever @ gain(effects) / (lever @ now)])
+
+        if not totals.bears_out_traffic(self.spread.errors(strength)[0]):
+            return self
+        step = self.spread.step(strength, -totals.captive_seen, totals.captive_error)
         moved = self.effects.flat() + step
         effects = self.effects.shaped(np.where(step != 0, moved.clip(*objective.bounds()), moved))
         again = TotalsFit(design, design.choice(effects), self.noise.lumpiness, 0.0)

@@ -50,10 +50,14 @@ class Totals:
     captive_seen: float = 0.0  # the same
     evidence: float = 0.0  # the log-likelihood, up to a constant of the sample
 
-    @property
-    def bears_out_traffic(self) -> bool:
-        """Whether the totals moved as the plain share of buyers says that they should."""
-        is_near = abs(self.captive_seen) < _SIGNIFICANT * self.captive_error
+    def bears_out_traffic(self, error_of_gain: float) -> bool:
+        """Whether the totals moved as the plain share of buyers says that they should.
+
+        How far they should move is itself an estimate, with this relative error.
+        """
+        is_near = abs(self.captive_seen) < _SIGNIFICANT * np.hypot(
+            self.captive_error, error_of_gain
+        )
         return self.captive == 0 and is_near and self.captive_error < MEASURED_CAPTIVE
 
     def usual(self, design: Design, season: Floats | None = None) -> Floats:

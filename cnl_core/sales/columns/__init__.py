@@ -13,11 +13,11 @@ from cnl_core.sales.columns.evidence import (
 from cnl_core.sales.columns.export import Export, sheet_of
 from cnl_core.sales.columns.groups import (
     KINDS,
-    importance_of,
     Group,
     by_meaning,
     choose_groups,
     find_attributes,
+    importance_of,
     is_amount,
     size_columns,
 )
