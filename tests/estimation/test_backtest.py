@@ -91,7 +91,7 @@ def test_measured_errors_narrow_the_range_and_silence_the_check():
     assert raised[1] - raised[0] == {"unmeasured_switching"}
 
 
-@pytest.mark.parametrize("noise", [{"traffic": 12}, {"shocks": 0.3}])
+@pytest.mark.parametrize("noise", [{"traffic": 50}, {"shocks": 0.3}])
 def test_weak_or_indirect_evidence_of_what_stays_is_drawn_toward_the_assumption(noise):
     fit = backtested(Shops(**noise)).best
     problem = fit.to_problem()
