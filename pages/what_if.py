@@ -15,7 +15,7 @@ with left:
 with right:
     base, solution, search = view.solve(workspace, changes)
     with st.container(height=125, border=False):
-        ui.headline(solution.outcome, base.outcome, "Base plan")
+        ui.headline(solution.outcome, base.outcome, "Base plan", narrow=True)
     view.charts(workspace, base, solution)
     with st.container():
         view.moves(base, solution)

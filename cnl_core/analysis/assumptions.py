@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.optimize import brentq
@@ -26,6 +28,9 @@ from cnl_core.tables import has_values
 _LEAST_DISSIMILARITY = 0.05
 # The dissimilarity and no-purchase share at each end of what a retention may ask for.
 _MOST_STAYS, _LEAST_STAYS = np.array([0.2, 0.02]), np.array([1.0, 0.98])
+_NEAR_ENOUGH, _HALVINGS = 0.004, 2  # a retention is shown in whole points
+# Each trial builds a problem, and a slider asks about the same one again and again.
+_tried: WeakKeyDictionary[Problem, dict[float, float]] = WeakKeyDictionary()
 
 
 def reassumed(problem: Problem, dissimilarity: float | None, leaving: float | None) -> Problem:
@@ -82,7 +87,10 @@ def with_retention(problem: Problem, wanted: float) -> Problem:
     # Less stays as nests loosen and more shoppers buy nothing, so both move towards an end.
     start = np.array([mean_dissimilarity(problem), np.clip(leaving_share(problem), 0.01, 0.99)])
     start[0] = start[0] if np.isfinite(start[0]) else 1.0
-    end = _MOST_STAYS if wanted > retention(problem) else _LEAST_STAYS
+    known = _tried.setdefault(problem, {})
+    if 0.0 not in known:
+        known[0.0] = retention(problem)
+    side, end = (1, _MOST_STAYS) if wanted > known[0.0] else (-1, _LEAST_STAYS)
 
     @cache
     def moved(part: float) -> Problem:
@@ -90,11 +98,23 @@ def with_retention(problem: Problem, wanted: float) -> Problem:
         return reassumed(problem, sigma, leaving)
 
     def miss(part: float) -> float:
-        return retention(moved(part)) - wanted
+        if side * part not in known:
+            known[side * part] = retention(moved(part))
+        off = known[side * part] - wanted
+        return off if abs(off) > _NEAR_ENOUGH else 0.0
 
-    if miss(0.0) * miss(1.0) > 0:
-        return moved(min(0.0, 1.0, key=lambda part: abs(miss(part))))
-    return moved(brentq(miss, 0.0, 1.0, xtol=1e-3))
+    return moved(_root(miss))
+
+
+def _root(miss: Callable[[float], float]) -> float:
+    """From 0 to 1, or else the nearer end. It first tries points that other searches share."""
+    if miss(0.0) * miss(1.0) >= 0:
+        return min(0.0, 1.0, key=lambda part: abs(miss(part)))
+    low, high = 0.0, 1.0
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if miss(middle) * miss(low) > 0 else (low, middle)
+    return float(brentq(miss, low, high, xtol=1e-3))
 
 
 def _with_mean(sigma: Floats, mean: float) -> Floats:

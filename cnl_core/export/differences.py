@@ -16,7 +16,8 @@ def side_by_side(plans: Mapping[str, Plan]) -> pd.DataFrame:
         name: outcome_of(plan).offered.set_index("product")["price"] for name, plan in plans.items()
     }
     prices = pd.concat(offered, axis=1, sort=False)
-    return prices[prices.nunique(axis=1, dropna=False) > 1]
+    cells = prices.fillna(np.inf).to_numpy(float)
+    return prices[(cells != cells[:, :1]).any(axis=1)]
 
 
 def differences(before: Plan, after: Plan) -> pd.DataFrame:

@@ -72,9 +72,18 @@ def write_csv(frame: pd.DataFrame) -> bytes:
     """UTF-8 with a byte-order mark, which Excel needs. Text is guarded against running."""
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    for row in itertools.chain([frame.columns], frame.itertuples(index=False, name=None)):
-        writer.writerow(map(_guard, row))
+    writer.writerow(map(_guard, frame.columns))
+    writer.writerows(zip(*(_guarded(cells) for _, cells in frame.items()), strict=True))
     return out.getvalue().encode("utf-8-sig")
+
+
+def _guarded(cells: pd.Series) -> list[str]:
+    """Each distinct value is written once. Mixed cells are not, as 1 equals True."""
+    if cells.dtype == object:
+        return list(map(_guard, cells))
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    written = list(map(_guard, distinct.tolist()))
+    return [written[code] for code in codes.tolist()]
 
 
 def _guard(cell: object) -> str:

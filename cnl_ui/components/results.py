@@ -14,7 +14,7 @@ from cnl_ui.text import Units
 _LONGEST_LABEL = 30
 
 
-def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str) -> None:
+def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str, narrow: bool = False) -> None:
     """Revenue, profit, units and range size, each with its change."""
     units, figures = Units.of(outcome.problem), totals(outcome)
     before = None if against is None else totals(against)
@@ -23,7 +23,7 @@ def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str) -> 
     ]
     for column, measure in zip(st.columns(len(measures)), measures, strict=True):
         label = "Products" if measure == "products" else f"Expected {measure} {units.per}"
-        if len(label) > _LONGEST_LABEL:
+        if measure != "products" and (narrow or len(label) > _LONGEST_LABEL):
             label = f"{measure.capitalize()} {units.per}"
         figure, delta, hint = figures[measure], None, None
         digits = 0 if measure == "products" else text.decimals(figure)
