@@ -93,4 +93,5 @@ def quoted(value: object) -> str:
 def listed(names: Iterable[object], most: int = 5) -> str:
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(str(name) for name in names[:most]) + more
+    shown = [str(name) for name in names[:most]]
+    return ("; " if any(", " in name for name in shown) else ", ").join(shown) + more

@@ -9,7 +9,7 @@ from cnl_ui.views import history as view
 
 workspace = shell.page(
     "Sales history",
-    "With sales by store and week, switching and price response are measured, not assumed.",
+    "With sales by store and week, switching and price response can be measured.",
 )
 left, right = st.columns([3, 2] if workspace.file(HISTORY) else [5, 1])
 with left:

@@ -19,7 +19,7 @@ solution = ui.current_plan(workspace)
 trust = ui.Trust(workspace, solution)
 with toolbar:
     st.space("stretch")
-    waits_for = "Ready once the close calls are known." if trust.awaited else ""
+    waits_for = "Ready once the close calls are known, or now on Share." if trust.awaited else ""
     if learns:
         waits_for = "Ready once your history is learned from, or skipped."
     view.downloads(workspace, solution, waits_for)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.analysis.flips import flip_flows, flip_gains
+from cnl_core.analysis.repricing import price_effects
 from cnl_core.arrays import Floats, Ints
 from cnl_core.notices import quoted
 from cnl_core.problem import (
@@ -41,6 +42,7 @@ class _Facts:
     rule: str  # one that flipping it would break
     sells: bool
     at_a_loss: bool
+    repricing: str  # what its new price does
 
 
 def reasons(plan: Plan) -> pd.DataFrame:
@@ -80,6 +82,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
         [labels[rule] for rule in _blockers(outcome)[offer]],
         (sold > 0).tolist(),
         (model.payoff[offer] < 0).tolist(),
+        price_effects(outcome, offer, any(r.kind in _ON_PRICES for r in assembly.rules.rules)),
     )
     sentences = [(_why_in if each.carried else _why_out)(each, measure) for each in facts]
     return pd.DataFrame(
@@ -144,7 +147,8 @@ def _why_in(facts: _Facts, measure: str) -> str:
     if facts.worth > 0:
         rest = f". The rest would go first to {facts.rivals}" if facts.rivals else ""
         without = f"Without it, {facts.leaving:.0%} of its sales would leave{rest}."
-        return f"It adds {facts.amount}. {without}"
+        lead = f"{facts.repricing} In all, it" if facts.repricing else "It"
+        return f"{lead} adds {facts.amount}. {without}"
     taken = f" It takes sales from {facts.rivals}." if facts.rivals else ""
     if facts.rule:
         cost = f"It costs {facts.amount}" if facts.worth else f"It adds no {measure}"

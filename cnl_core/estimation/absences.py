@@ -9,6 +9,7 @@ import pandas as pd
 
 from cnl_core.arrays import Floats, Ints
 from cnl_core.estimation.learned import Learned
+from cnl_core.estimation.learned_problem import part_that_leaves
 from cnl_core.estimation.shrunk import RECENT_PERIODS, Frame, Tally
 from cnl_core.words import Word
 
@@ -72,7 +73,8 @@ def absences_of(learned: Learned) -> Absences:
         first_period=("label", "first"),
         last_period=("label", "last"),
     )
-    parts = [_followed(learned, own, names) for _, own in cells.groupby("product")]
+    leaves = part_that_leaves(learned)
+    parts = [_followed(learned, own, names, leaves) for _, own in cells.groupby("product")]
     table = table.join(pd.concat([amounts for amounts, _ in parts]))
     table = table.assign(
         product=names[table["product"]], store=table["store"].where(table["stores"] == 1, "")
@@ -112,7 +114,7 @@ def _absent_cells(frame: Frame) -> pd.DataFrame:
 
 
 def _followed(
-    learned: Learned, cells: pd.DataFrame, names: np.ndarray
+    learned: Learned, cells: pd.DataFrame, names: np.ndarray, leaves: float
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One product's amounts by event, and its flows."""
     product, markets = int(cells["product"].iloc[0]), cells["market"].to_numpy()
@@ -124,10 +126,15 @@ def _followed(
     usual = learned.model.units(replace(frame, available=back), season)
     event, events = pd.factorize(cells["event"], sort=True)
     by_event, change = Tally(event), learned.model.units(frame, season) - usual
+    aisle = learned.model.basis.grouping.aisle
+    # As in the problem, those whom the assumption keeps take any other product of the aisle.
+    others = usual * frame.available * (aisle == aisle[product])[:, None]
+    kept = (1 - leaves) * np.maximum(-change[aisle == aisle[product]].sum(axis=0), 0)
+    change += kept * others / (others.sum(axis=0) + 1e-300)
     units, moves = by_event(usual[product]), [by_event(change), by_event(frame.units - usual)]
     for move in moves:
         move[product] = 0
-        move[learned.model.basis.grouping.aisle != learned.model.basis.grouping.aisle[product]] = 0
+        move[aisle != aisle[product]] = 0
     top = np.argsort(-moves[0].sum(axis=1), kind="stable")[:_NAMED]
     top = top[moves[0][top].sum(axis=1) > 0]
     predicted, actual = (

@@ -16,6 +16,7 @@ from cnl_core.tables import Names, Source
 
 _STILL_SELLING = 0.2  # of a dropped product's old sales. Less is the last of its stock.
 _OTHER_PRICE = 0.03
+_NOT_FOLLOWED = 0.05  # of the units sold
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +65,10 @@ def check_plan(
     unchanged = before * carried
     scaled = assembly.settings.period != "average period" or "period" not in rows
     if scaled:
-        factor = actual.sum() / (predicted.sum() or 1)
+        sold = actual[carried].sum() or actual.sum()
+        factor = sold / (predicted.sum() or 1)
         predicted, before = predicted * factor, before * factor
-        unchanged *= actual.sum() / (unchanged.sum() or 1)
+        unchanged *= sold / (unchanged.sum() or 1)
     else:
         actual = actual / rows["period"].nunique()
     decision = np.select(
@@ -122,6 +124,10 @@ def _forecast(outcome: Outcome) -> tuple[Floats, Floats]:
 
 def _verdict(table: pd.DataFrame, error: float, baseline: float | None, scaled: bool) -> str:
     said = [f"The plan's forecast missed by {error:.1%} of the units sold, product by product."]
+    ignored = table["actual"][~table["followed"]].sum() / table["actual"].sum()
+    if ignored > _NOT_FOLLOWED:
+        lead = f"This is no fair test: products that the plan left out made {ignored:.0%} of sales."
+        said.insert(0, lead)
     if baseline is not None:
         how = "did better, and missed" if round(baseline, 3) < round(error, 3) else "missed"
         said.append(f"Assuming that each product sells as before {how} by {baseline:.1%}.")

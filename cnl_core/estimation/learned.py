@@ -54,6 +54,11 @@ class Learned:
         model = self.model
         return model.measures_retention and (model.measures_price or self.staying.saw_absences)
 
+    @property
+    def shapes_switching(self) -> bool:
+        """Whether a problem takes its nests and its no-purchase share from the fit."""
+        return self.tells_switching or self.tells_totals
+
     @cached_property
     def today(self) -> Today:
         return Today(self.model, self.ground.study.sheet.products["price"].to_numpy(float))

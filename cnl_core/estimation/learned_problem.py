@@ -64,7 +64,7 @@ def with_learned(
         "note": f"{note.strip()} {FITTED} {measured_in_words(measured)}".strip(),
     }
     tables: dict[str, Any] = {}
-    mirrors = Measured.SWITCHING in measured or learned.tells_totals
+    mirrors = learned.shapes_switching
     if mirrors:
         tables, switching = _switching(problem, learned)
         settings |= switching
@@ -107,6 +107,14 @@ def _with_staying(problem: Problem, learned: Learned) -> Problem:
     if not now < min(seen, 1):
         return drawn
     return drawn.with_settings(quantity_response=round(min((seen - now) / (1 - now), 1), 4))
+
+
+def part_that_leaves(learned: Learned) -> float:
+    """Of the shoppers who leave in the fit at face value, the part who do so in its problem."""
+    if not learned.shapes_switching or learned.staying.is_sharp:
+        return 1.0
+    drawn = assembly_of(learned_problem(learned, (), None)).settings.no_purchase_share or 0.0
+    return min(drawn / (1 - learned.staying.buying), 1.0)
 
 
 def _drawn(problem: Problem, trust: float, assumed: float) -> float:

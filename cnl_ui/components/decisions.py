@@ -31,7 +31,7 @@ _COLOURS = {
     "est.": "yellow",
 }
 _FILTERS = 4
-_WIDTHS = {"product": 85, "name": 150, "price_today": 85, "price": 70, "units_today": 85}
+_WIDTHS = {"product": 85, "name": 150, "price": 70, "units_today": 85}
 _ROOM = 1005  # pixels across a laptop's page
 _LETTER, _LINE = 6.0, 19  # pixels
 
@@ -133,14 +133,16 @@ def _grid(
     view: Hashable,
     by: str | None,
 ) -> None:
-    prices = ["price_today"] * bool((decided["decision"] == "reprice").any()) + ["price"]
     shown = decided.filter(
-        ["group", "product", "name", "decision", *prices, "units_today", "units", "reason"]
+        ["group", "product", "name", "decision", "price", "units_today", "units", "reason"]
     )
     shown["decision"] = [
         [mark for mark in (decision, "est." if guess else None, call) if isinstance(mark, str)]
         for decision, call, guess in decided[["decision", "confidence", "estimate"]].to_numpy()
     ]
+
+    if (decided["decision"] == "reprice").any():
+        shown["price"] = _price_moves(decided, Units.of(solution.problem))
 
     def frame() -> pd.DataFrame:
         locked, whole = shown["product"].map(locks(workspace.problem)), shown.copy()
@@ -171,13 +173,21 @@ def _grid(
     )
 
 
+def _price_moves(decided: pd.DataFrame, units: Units) -> list[str]:
+    """Both prices in one cell, as two columns would push the reasons off the page."""
+    return [
+        " → ".join(dict.fromkeys(units.write(p, "revenue", digits=2) for p in pair if pd.notna(p)))
+        for pair in decided[["price_today", "price"]].to_numpy()
+    ]
+
+
 def _fit_widths(config: dict[str, dict[str, object]], shown: pd.DataFrame) -> int:
     """Gives the reasons the room that is left, and returns the row height that shows them whole."""
     widths = _WIDTHS | {"group": 90, "decision": 105, "lock_in": 78, "lock_out": 86, "units": 70}
     if "name" not in shown:
         widths["product"] = widths["name"]
     widths = {name: width for name, width in widths.items() if name in config}
-    widths["reason"] = max(_ROOM - sum(widths.values()), 300)
+    widths["reason"] = max(_ROOM - sum(widths.values()), 270)
     for name, width in widths.items():
         config[name]["width"] = width
     lines = math.ceil(_LETTER * shown["reason"].str.len().max() / (widths["reason"] - 30))

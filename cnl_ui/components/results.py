@@ -12,9 +12,12 @@ from cnl_ui import text
 from cnl_ui.text import Units
 
 _LONGEST_LABEL = 30
+_SEEN = 0.0005  # a change that shows as a percentage must show as an amount too
 
 
-def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str, narrow: bool = False) -> None:
+def headline(
+    outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str, narrow: bool = False
+) -> None:
     """Revenue, profit, units and range size, each with its change."""
     units, figures = Units.of(outcome.problem), totals(outcome)
     before = None if against is None else totals(against)
@@ -27,6 +30,8 @@ def headline(outcome: cnl.Outcome, against: cnl.Outcome | None, versus: str, nar
             label = f"{measure.capitalize()} {units.per}"
         figure, delta, hint = figures[measure], None, None
         digits = 0 if measure == "products" else text.decimals(figure)
+        if before is not None and abs(figure - before[measure]) > _SEEN * abs(before[measure]):
+            digits = digits if round(figure - before[measure], digits) else digits + 2
         if before is not None and round(figure - before[measure], digits):
             share = "" if measure == "products" else text.percent_change(figure, before[measure])
             delta = units.write(figure - before[measure], measure, True, digits) + (

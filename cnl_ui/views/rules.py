@@ -28,7 +28,7 @@ def rules(workspace: Workspace) -> None:
         column_config={
             "rule": "Name",
             "sum_of": "Sum of",
-            "where": "Where",
+            "where": st.column_config.Column("Where", width="medium"),
             "min": "At least",
             "max": "At most",
             "other": "Other",

@@ -60,7 +60,7 @@ def compare(scenarios: dict[str, cnl.Solution]) -> None:
             for code, label in product_labels(plan.problem).items()
         }
         st.dataframe(
-            differing.rename(index=labels),
+            differing.rename(index=labels).rename_axis("Product"),
             placeholder="",
             column_config={name: st.column_config.NumberColumn(format="%.2f") for name in names},
         )

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import cnl_core as cnl
 from cnl_core import analysis
 from cnl_core.export import decision_table, size_advice, transfer_note
+from cnl_core.problem import written
 from tests.sheets import category, started, units_of, without
 
 
@@ -17,6 +18,16 @@ def gain(plan):
 
 def cut(problem, size):
     return cnl.solve(analysis.what_if(problem, limits={"count": size}), 0.9999)
+
+
+def test_a_new_price_is_explained_by_what_it_adds():
+    plan = cnl.solve(started(category(12), price_ladder="±10%", objective="profit"))
+    first, problem = plan.offered["product"][0], plan.problem
+    back = plan.offered.set_index("product")["price"].to_dict()
+    back[first] = problem.products.set_index("product")["price"][first]
+    adds = (plan.objective - cnl.evaluate(problem, back).objective) * plan.outcome.shoppers
+    reason = analysis.reasons(plan).set_index("product")["reason"][first]
+    assert reason.startswith(f"Its higher price adds {written(problem, adds, 'profit')}. In all")
 
 
 def test_the_range_holds_the_gain_under_each_assumption():

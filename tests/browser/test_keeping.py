@@ -1,13 +1,16 @@
 """Work is never lost: in a grid, to a sample, or to a restart."""
 
+import re
+
 import pandas as pd
 from playwright.sync_api import expect
 
 import cnl_core as cnl
 from benchmarks import browser as driver
 from benchmarks.browser import go_to, settle, upload
+from cnl_core.io import write_csv
 from cnl_core.tables import write_zip
-from cnl_ui.state import Store
+from cnl_ui.state import STORE_SALES, Store, Workspace
 from tests.browser.using import FASHION, button, download, metric, paste, press, select_cell
 
 THREE = b"product,price,units\nA,10,50\nB,11,50\nC,1,50\n"
@@ -107,3 +110,80 @@ def test_a_restart_under_an_open_page(visit, server):
     go_to(page, "Share")
     assert pd.read_csv(download(page, "CSV"))["price"].max() == 21
     expect(page.get_by_text("The connection was lost")).to_have_count(0)
+
+
+def test_a_read_only_database_refuses_a_change_and_shows_none(visit, server):
+    page = visit(f"/rules?w={stored(server, cnl.load(THREE))}")
+
+    def set_write_version(version):
+        # SQLite only reads a file of a later version. Permissions would not stop root.
+        with (server.folder / "workspaces.sqlite").open("r+b") as file:
+            file.seek(18)
+            file.write(bytes([version]))
+
+    set_write_version(3)
+    try:
+        press(page, "Add rule")
+        expect(page.get_by_text(re.compile("was not made.*readonly"))).to_be_visible()
+        expect(sidebar(page)).to_contain_text("0 rules")
+    finally:
+        set_write_version(1)
+    press(page, "Add rule")
+    expect(sidebar(page)).to_contain_text("1 rule")
+
+
+def test_a_conflict_a_new_column_and_a_scenario(visit, server):
+    rules = [
+        {"rule": "Few", "sum_of": "count", "max": 1},
+        {"rule": "Both", "kind": "must_stock", "where": "product=A|B"},
+    ]
+    page = visit(f"/scenarios?w={stored(server, cnl.load(THREE).replace(rules=rules))}")
+    expect(page.get_by_text("There is no plan to save yet")).to_be_visible()
+    go_to(page, "Rules")
+    offers = button(page, "Make this change and solve")
+    expect(offers).to_have_count(2)
+    for rule in ("Few", "Both"):
+        expect(page.get_by_text(re.compile(f"^{rule}.* → "))).to_be_visible()
+    with driver.rerun(page):
+        offers.last.click()
+    go_to(page, "Scenarios")
+    page.get_by_label("Scenario name").fill("Mended")
+    press(page, "Save as a scenario")
+    expect(page.locator(".js-plotly-plot").get_by_text("Mended").first).to_be_visible()
+
+    go_to(page, "Products")
+    page.get_by_role("button", name="Add a column").click()
+    page.get_by_label("Name, such as").fill("cost")
+    press(page, "^Add")
+    page.keyboard.press("Escape")
+    assert cnl.load(download(page, "zip of CSV files")).products["cost"].isna().all()
+
+
+def test_controls_and_results_outlive_a_reload(visit, server, sheet):
+    key = stored(server, cnl.read_sales(sheet).to_problem())
+    sales = sheet[["product", "units"]][:6].merge(pd.DataFrame({"store": ["N", "S"]}), how="cross")
+    workspace = Workspace.open(Store(server.folder / "workspaces.sqlite"), key)
+    workspace.attach(STORE_SALES, ("stores.csv", write_csv(sales)))
+    page = visit(f"/chain?w={key}")
+    groups, band = (
+        page.get_by_label("Groups of stores", exact=True),
+        page.get_by_role("slider").first,
+    )
+    with driver.rerun(page):
+        groups.fill("1")
+        groups.press("Enter")
+    go_to(page, "Stress test")
+    with driver.rerun(page):
+        band.press("PageDown")
+    least = band.input_value()
+    assert least != "50"
+    go_to(page, "Curves")
+    driver.choose(page, "Curve", "Revenue against profit")
+
+    page.reload()
+    expect(page.get_by_role("combobox", name="Curve")).to_have_value("Revenue against profit")
+    go_to(page, "Stress test")
+    expect(band).to_have_value(least)
+    go_to(page, "Chain")
+    expect(groups).to_have_value("1")
+    expect(page.get_by_text("That is against the best")).to_be_visible()

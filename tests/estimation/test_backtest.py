@@ -118,7 +118,9 @@ def test_the_grocery_sample_keeps_a_believable_share():
     folder = sample_path("grocery")
     fit = cnl.backtest(folder / "more/history.csv", folder).best
     assert "retention" not in fit.measured
-    assert 0.4 < cnl.analysis.retention(fit.to_problem()) <= 0.65
+    stays, events = cnl.analysis.retention(fit.to_problem()), fit.absences().events
+    assert 0.4 < stays <= 0.65
+    assert events["predicted_stay"].sum() / events["units"].sum() == pytest.approx(stays, abs=0.03)
 
 
 def test_scored_periods_do_not_reach_their_own_forecasts():

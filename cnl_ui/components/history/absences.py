@@ -63,12 +63,16 @@ def _chosen(events: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
     own = events[events["product"] == product]
     labels = {
         row.event: f"{_KINDS[row.kind].capitalize()}, {_when(row.first_period, row.last_period)}, "
-        f"{row.store or text.count(row.stores, 'store')}"
+        f"{_where(row.store, row.stores)}"
         for row in own.head(_MOST_TO_PICK).itertuples()
     }
     first, together = 0 if len(own) == 1 else None, f"All {len(own):,} together"
     event = st.selectbox("Absence", labels, first, labels.__getitem__, placeholder=together)
     return own if event is None else own[own["event"] == event]
+
+
+def _where(store: str, stores: int) -> str:
+    return store or (text.count(stores, "store") if stores > 1 else "everywhere")
 
 
 def _when(first: str, last: str) -> str:
@@ -82,10 +86,7 @@ def _events(events: pd.DataFrame, names: Mapping[str, str]) -> None:
             "product": events["product"].map(lambda code: names.get(code, code)),
             "kind": events["kind"].map(_KINDS),
             "when": list(map(_when, events["first_period"], events["last_period"])),
-            "where": [
-                store or text.count(count, "store")
-                for store, count in zip(events["store"], events["stores"], strict=True)
-            ],
+            "where": list(map(_where, events["store"], events["stores"])),
         }
     ).join(events[["units", "predicted_stay", "actual_stay"]].round())
     labels = {"units": "Units missed", "predicted_stay": "Said to stay", "actual_stay": "Stayed"}

@@ -73,6 +73,6 @@ def estimates(fit: cnl.Fit, names: Mapping[str, str]) -> None:
     named = parameters["name"].map(lambda name: names.get(name, name))
     parameters["name"] = named.where(of_products, parameters["name"])
     table(
-        parameters.drop(columns=[] if parameters["segment"].nunique() > 1 else "segment"),
+        parameters.drop(columns=[] if len(set(parameters["segment"]) - {""}) > 1 else "segment"),
         labels={"std_error": "Standard error"},
     )
