@@ -147,7 +147,9 @@ def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
 
 @contextmanager
 def progress_bar() -> Iterator[StageCallback]:
-    with tqdm(total=100, bar_format="{l_bar}{bar}| {elapsed}", leave=False, mininterval=0.5) as bar:
+    style = "{l_bar}{bar}| {elapsed}"
+    # With `disable` None, a log file or a pipe gets no bar.
+    with tqdm(total=100, bar_format=style, leave=False, mininterval=0.5, disable=None) as bar:
 
         def update(done: float, doing: str) -> None:
             bar.set_description(doing, refresh=False)

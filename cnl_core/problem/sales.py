@@ -13,6 +13,7 @@ from cnl_core.io import Source
 from cnl_core.notices import Findings, Notice
 from cnl_core.problem.definition import Problem
 from cnl_core.problem.starting import starting_problem
+from cnl_core.problem.walling import suggested_walls
 from cnl_core.sales import (
     History,
     Reading,
@@ -89,7 +90,10 @@ class Sales:
                 notice suggests any that look right. An empty list asks for none.
         """
         findings = Findings()
-        findings.notices += self.notices
+        # Walls, built or suggested, answer that notice.
+        has_walls = separate_by or (separate_by is None and suggested_walls(self.products))
+        answered = "several_categories" if has_walls else ""
+        findings.notices += [notice for notice in self.notices if notice.code != answered]
         labels = {"period": period_of(self._books), "currency": self._books.currency}
         importance = {group.column: group.importance for group in self._summary.groups}
         settings: dict[str, object] = {name: label for name, label in labels.items() if label}

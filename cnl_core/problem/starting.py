@@ -59,8 +59,9 @@ def starting_problem(
         findings.notice(
             "walls_suggested",
             f"There are no walls, so shoppers may switch from one {' or '.join(suggested)} to "
-            f"another. If they never do, add --separate-by {flags} to `cnl plan`, or pass "
-            f"separate_by={suggested} to to_problem. The dashboard's import ticks that for you.",
+            f"another. If they never do, plan one at a time, add --separate-by {flags} to `cnl "
+            f"plan`, or pass separate_by={suggested} to to_problem. The dashboard's import ticks "
+            "these walls unless you object.",
         )
     tables = {
         "products": products,

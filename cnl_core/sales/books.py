@@ -142,7 +142,8 @@ def _require_roles(export: Export, has_second: bool) -> None:
         _missing(
             export,
             Role.PRICE,
-            "no column has the price or the sales value. Add one, give a second file of prices",
+            "no column has the price or the sales value. Add one (a price of 1 throughout plans "
+            "for units alone), give a second file of codes and prices",
         )
     export.findings.check()
 

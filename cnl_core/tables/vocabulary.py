@@ -112,7 +112,7 @@ _WORDS = {
     "available": "available availability avail instock verfugbar verfugbarkeit disponible "
     "disponibilite disponibilidad",
     "out": "out oos stockout",
-    "ranged": "ranged listed stocked carried distribution ranging",
+    "ranged": "ranged listed stocked carried distribution ranging acv",
     "bin": "bin position bay rack slot coil lagerplatz",
     # What a product is like
     "category": "category categories cat kategorie categorie categoria kategori kategoria "
@@ -180,6 +180,8 @@ PHRASES = {
     r"sold (for|at)": "price",
     r"on order": "stock",
     r"custom label": "sku",
+    r"^material ?(number|nummer|no|nr|code|id)$|^matnr$": "sku",
+    r"^material ?(description|desc|kurztext|text)$": "product description",
     r"(loyalty|lylty)( card)? (id|no|nbr|number)|loyalty card": "customer id",
     r"row labels|zeilenbeschriftungen|etiquettes de lignes|etiquetas de fila": "sku",
     r"etichette di riga|rotulos de linha|rijlabels|radetiketter|etykiety wierszy": "sku",

@@ -361,3 +361,19 @@ def test_repeated_products_are_added_up_and_told():
     sales = read("SKU,Price,Units\nTIP-1,2,5\nTIP-2,3,6\nTIP-1,2,4\nCUE-1,9,1\nCUE-2,9,1")
     assert column(sales) == {"TIP-1": 9, "TIP-2": 6, "CUE-1": 1, "CUE-2": 1}
     assert "rows_added_up" in codes(sales)
+
+
+def test_a_code_is_known_by_the_heading_of_its_names():
+    sales = read(
+        "Material;Material Description;Matl Group;Billed Quantity;Net Value\n"
+        "0100;Tee;T1;12;24,00\n0101;Kaffee;T2;30;150,00\n0102;Kakao;T2;10;35,00"
+    )
+    assert column(sales) == {"0100": 12, "0101": 30, "0102": 10}
+    fabric = read("Item,Material,Price,Units\nCoat,Wool,90,3\nShirt,Linen,40,5\nScarf,Wool,20,9")
+    assert column(fabric) == {"Coat": 3, "Shirt": 5, "Scarf": 9}
+
+
+def test_weighted_distribution_is_availability_and_post_is_no_product():
+    sales = read("SKU,Price,Units,%ACV\nPOST-1,2,100,95\nK2,3,30,50\nK3,4,9,20\nPOST,3.5,40,")
+    assert sales.products["product"].tolist() == ["POST-1", "K2", "K3"]
+    assert sales.products["availability"].tolist() == [0.95, 0.5, 0.2]

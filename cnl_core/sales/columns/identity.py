@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.arrays import Ints
+from cnl_core.io import values
 from cnl_core.notices import listed, quoted
 from cnl_core.sales.columns.cells import Cells
 from cnl_core.sales.columns.evidence import combined, fixed_within, most_common
@@ -69,6 +70,11 @@ def _best_code(export: Export, names: list[Cells]) -> Cells | None:
         proper = [cells for cells in strong if cells not in names] or strong
         fullest = max(cells.filled.sum() for cells in proper)
         return next(cells for cells in proper if cells.filled.sum() >= 0.7 * fullest)
+    # "Material" is the code where "Material description" holds the names.
+    stems = {values.key(cells.heading).rpartition("_")[0] for cells in names[:1]} - {""}
+    for cells in export.free:
+        if values.key(cells.heading) in stems and fixed_within(cells.codes, names[0].codes) > 0.9:
+            return cells
     has_lines = bool(export.every(Role.DATE, Role.PERIOD, Role.ORDER, Role.STORE))
     for cells in codes:
         numbers_rows = cells.count == len(export) and has_lines

@@ -43,7 +43,8 @@ _CHARGE_WORDS = (
     "envio spedizione verzendkosten frakt fee fees charge charges surcharge commission tip "
     "tips gratuity trinkgeld pourboire propina giftcard voucher vouchers gutschein "
     "geschenkgutschein cadeaubon discount discounts coupon rabatt remise descuento sconto "
-    "korting adjustment adjust rounding deposit pfand donation manual samples tax vat frais"
+    "korting adjustment adjust rounding deposit pfand donation manual samples tax vat frais "
+    "post"
 )
 _CHARGE_PHRASES = re.compile(
     r"gift (card|certificate|wrap(ping)?)s?|custom (amount|sale)|bad debt|store credit"
@@ -56,7 +57,18 @@ _OTHER_WORDS = (
     "packaging gift digital online sales order cost costs bottle bag port gbp usd eur cruk "
     "extra this is a st nd payment processing insurance"
 )
-_ALSO_PRODUCTS = {"tip", "tips", "porto", "manual", "samples", "vat", "tax", "fee", "charge"}
+_ALSO_PRODUCTS = {
+    "tip",
+    "tips",
+    "porto",
+    "manual",
+    "samples",
+    "vat",
+    "tax",
+    "fee",
+    "charge",
+    "post",
+}
 _CHARGES = frozenset(_CHARGE_WORDS.split())
 _IN_CHARGES = _CHARGES | frozenset(_OTHER_WORDS.split())
 
