@@ -20,7 +20,7 @@ with left:
     st.subheader("The cases", anchor=False)
     view.cases(workspace, solution, test)
 with right:
-    st.subheader("How often each product is in", anchor=False)
+    st.subheader("How often each product is in, least first", anchor=False)
     view.products(test)
 st.subheader("The safest plan", anchor=False)
 view.safest(solution, test)

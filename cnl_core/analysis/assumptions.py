@@ -20,6 +20,7 @@ from cnl_core.problem import (
     assembly_of,
     leaving_share,
     mean_dissimilarity,
+    nests_set_retention,
     reference_range,
     with_nests,
 )
@@ -77,12 +78,9 @@ def with_retention(problem: Problem, wanted: float) -> Problem:
     """This share of a typical dropped product's sales stays, or as near to it as can be."""
     if not 0.01 <= wanted <= 0.99:
         raise InputError(f"retention must be from 0.01 to 0.99, such as 0.65, not {wanted}.")
-    nesting = assembly_of(problem).nesting
-    if (
-        nesting.sales_share is not None
-        and nesting.open_nests is not None
-        and nesting.open_nests.all()
-    ):
+    # Nests alone can keep no fewer than the share who buy, which a fit may have put high.
+    is_fitted = assembly_of(problem).settings.measured is not None
+    if nests_set_retention(problem) and not (is_fitted and wanted < 1 - leaving_share(problem)):
         return problem.with_settings(retention=wanted, dissimilarity=None)
     # Less stays as nests loosen and more shoppers buy nothing, so both move towards an end.
     start = np.array([mean_dissimilarity(problem), np.clip(leaving_share(problem), 0.01, 0.99)])

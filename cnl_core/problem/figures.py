@@ -61,10 +61,16 @@ def default_bands(problem: Problem) -> dict[str, tuple[float, float]]:
     return bands
 
 
+def nests_set_retention(problem: Problem) -> bool:
+    """Whether the setting `retention` can choose every nest's dissimilarity."""
+    nesting = assembly_of(problem).nesting
+    is_open = nesting.open_nests is not None and bool(nesting.open_nests.all())
+    return nesting.sales_share is not None and is_open
+
+
 def retention_range(problem: Problem) -> tuple[float, float]:
     """About the least and most of a dropped product's sales that assumptions can make stay."""
-    assembly = assembly_of(problem)
-    if assembly.nesting.sales_share is None:
+    if not nests_set_retention(problem) or assembly_of(problem).settings.measured is not None:
         return 0.05, 0.95
     buying = 1 - leaving_share(problem)
     return round(buying, 2), round(1 - LEAST_DISSIMILARITY, 2)

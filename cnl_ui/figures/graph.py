@@ -77,7 +77,7 @@ def membership_graph(
     )
     x_range, y_range = ([-2.6, 2.4], [-1.05, 1.05]) if as_list else ([-1.7, 1.7], [-1.2, 1.2])
     if narrow:
-        x_range = [-4.3, 3.6] if as_list else [-2.1, 2.1]
+        x_range = [-4.3, 3.6] if as_list else [-2.5, 2.5]
     return figure(
         traces,
         height,
@@ -105,7 +105,7 @@ def _nests(
         cliponaxis=False,
         textposition="middle right" if as_list else sides,
         text=[
-            f"<b> {text.chart(name.removeprefix(LEARNED), 26 if narrow else 40)} </b>"
+            f"<b> {text.chart(name.removeprefix(LEARNED), 22 if narrow else 40)} </b>"
             if shown
             else ""
             for name, shown in zip(names, named, strict=True)

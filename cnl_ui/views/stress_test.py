@@ -136,7 +136,7 @@ def cases(workspace: Workspace, solution: cnl.Solution, test: cnl.analysis.Stres
 def products(test: cnl.analysis.StressTest) -> None:
     ui.table(
         test.products[test.products["share_of_cases"] > 0].sort_values(
-            "share_of_cases", ascending=False, kind="stable"
+            "share_of_cases", kind="stable"
         )
     )
 

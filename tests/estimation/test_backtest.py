@@ -120,6 +120,9 @@ def test_the_grocery_sample_keeps_a_believable_share():
     assert "retention" not in fit.measured
     stays, events = cnl.analysis.retention(fit.to_problem()), fit.absences().events
     assert 0.4 < stays <= 0.65
+    for wanted in (0.2, 0.8):
+        other = cnl.analysis.what_if(fit.to_problem(), retention=wanted)
+        assert cnl.analysis.retention(other) == pytest.approx(wanted, abs=0.005)
     assert events["predicted_stay"].sum() / events["units"].sum() == pytest.approx(stays, abs=0.03)
 
 

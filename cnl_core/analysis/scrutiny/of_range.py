@@ -45,11 +45,14 @@ def best_sellers(review: Review) -> Doubt | None:
     top = top[~review.barred[top]]
     if not len(gone := top[review.dropped[top]]):
         return None
-    share = review.revenue_today[gone].sum() / (review.revenue_today.sum() or 1)
+    share, of_units = (
+        sales[gone].sum() / (sales.sum() or 1)
+        for sales in (review.revenue_today, review.units_today)
+    )
     return Doubt(
         "drops_best_sellers",
-        f"The plan drops {len(gone)} of your best sellers, with {share:.0%} of today's revenue: "
-        f"{review.named(gone)}.",
+        f"The plan drops {len(gone)} of your best sellers, with {share:.1%} of today's revenue "
+        f"and {of_units:.1%} of units: {review.named(gone)}.",
         "Protect the best sellers",
         partial(with_locks, review.problem, review.codes(top), True),
     )

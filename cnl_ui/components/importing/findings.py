@@ -94,7 +94,9 @@ def second_file(upload: Upload, reading: Reading | None) -> None:
     st.subheader("Costs, attributes or new products", anchor=False)
     if upload.second is None:
         file_box(
-            "Optional: a second file, with the same product codes or names",
+            "Optional: a second file, with the same product codes or names"
+            if reading
+            else "A second file, with the same product codes or names, can also give the prices",
             "second",
             lambda files: upload.choose_second(files[0]),
         )
