@@ -13,6 +13,7 @@ PRODUCTS = 100_000
 NESTS = 2_000
 SEGMENTS = 100
 PRICE_LEVELS = 50
+FACINGS = 200  # of one product
 RULES = 10_000
 RULE_TERMS = 5_000_000
 MODEL_WEIGHTS = 1_000_000  # memberships × price levels × segments

@@ -14,6 +14,7 @@ from cnl_core.analysis.gain import gain_range, gain_sources
 from cnl_core.analysis.new_products import estimates
 from cnl_core.analysis.practice import baselines
 from cnl_core.analysis.scrutiny import apply_remedy, checks
+from cnl_core.analysis.space import space_by_group, worth_of_space
 from cnl_core.analysis.stress import StressTest, stress_test
 from cnl_core.analysis.transfer import demand_transfer, retention
 from cnl_core.analysis.variations import what_if
@@ -39,9 +40,11 @@ __all__ = [
     "relax_each",
     "retention",
     "rule_costs",
+    "space_by_group",
     "stress_test",
     "trade_off",
     "value_curve",
     "waterfall",
     "what_if",
+    "worth_of_space",
 ]

@@ -138,7 +138,7 @@ def _recalibrated(old: Problem, new: Problem, leaving: float | None) -> Problem:
         raise InputError(
             "Calibrating again needs some shoppers who buy nothing. Give a no-purchase weight."
         )
-    weight = before.offers.weight[:, before.listed]
+    weight = before.listed_weight
     shares = shares_at(before.logits, weight, offers.current)[0]
     buying = (shares * offers.current).sum(axis=1)
     # More shoppers who buy nothing join each segment in proportion to those it has.

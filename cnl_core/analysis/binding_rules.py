@@ -20,9 +20,9 @@ from cnl_core.problem import (
     with_rules,
 )
 from cnl_core.progress import Callback, Control
-from cnl_core.rules import Rule, RuleKind
+from cnl_core.rules import SHELF_KINDS, Rule, RuleKind
 
-_STEPS = {RuleKind.SHARE: 0.05, RuleKind.PRICE_INDEX: 0.01}
+_STEPS = {RuleKind.SHARE: 0.05, RuleKind.PRICE_INDEX: 0.01} | dict.fromkeys(SHELF_KINDS, 1.0)
 # A step's worth is a small difference of two solves, so both must be nearly exact.
 _GUARANTEE = 0.9999
 
@@ -33,7 +33,7 @@ def rule_costs(
     """For each rule with less than a step of slack, what loosening it by that step would earn.
 
     A step is one product, a typical product's amount, five points of share or one of a price
-    index. A rule with no limit is removed. The true gain lies between `least` and `most`, and
+    index, or one facing or day. A rule with no limit is removed. The true gain lies between `least` and `most`, and
     `gain` is the one found.
 
     Args:

@@ -12,6 +12,7 @@ from scipy import sparse
 from cnl_core.arrays import Floats, Mask
 from cnl_core.problem import Outcome, Problem, assembly_of, rules_of, valuation_of
 from cnl_core.progress import Control
+from cnl_core.rules import RuleKind
 
 _ROUNDS = 3  # of measuring a ratio against the last plan's own denominator
 _WIDEST_ROW = 1e5  # amounts that span more are beyond the program's tolerances
@@ -33,6 +34,8 @@ def least_breach(problem: Problem, held: list[int], time_limit: float) -> Breach
     )
     # A ratio's miss is its row's over a denominator. The largest one gives a lower bound.
     wholes = np.array([1.0 if row.whole is None else np.abs(row.whole).sum() for row in book.rows])
+    # A limit on each product moves by the largest miss, which is at least their mean.
+    wholes = np.where([row.each is not None for row in book.rows], model.product[-1] + 1, wholes)
     plans, floor = [], -np.inf
     for attempt in range(_ROUNDS):
         found = _elastic(problem, wholes, held, control.remaining())
@@ -54,6 +57,8 @@ def least_breach(problem: Problem, held: list[int], time_limit: float) -> Breach
     cost, plan = min(plans, key=lambda each: each[0])
     terms = model.rules.tocoo()
     in_scale = bool((np.abs(terms.data) * _WIDEST_ROW >= model.rule_scale[terms.row]).all())
+    # Days of supply move with the plan's demand, which the program does not see.
+    in_scale &= all(rule.kind != RuleKind.DAYS_OF_SUPPLY for rule in book.rules)
     return Breach(plan, cost, in_scale and cost <= floor + 1e-6)
 
 

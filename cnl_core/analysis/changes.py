@@ -34,15 +34,20 @@ def _by_product(outcome: Outcome) -> dict[str, Floats]:
     price = np.full(len(assembly.names), np.nan)
     price[offers.product[valuation.plan]] = offers.price[valuation.plan]
     measures = ["units", "revenue", *([] if assembly.cost is None else ["profit"])]
-    return {"price": price} | {
-        name: scale * offers.by_product.sum(valuation.earned(name)) for name in measures
+    on_shelf = {
+        name: np.where(np.isnan(price), np.nan, offers.by_product.sum(figures * valuation.plan))
+        for name, figures in valuation.on_shelf.items()
     }
+    sales = {name: scale * offers.by_product.sum(valuation.earned(name)) for name in measures}
+    return {"price": price} | on_shelf | sales
 
 
 def decisions(plan: Plan) -> pd.DataFrame:
     """For every product: keep, add, drop, reprice or leave out, with its sales today and planned.
 
-    Where today's range is not known, the decisions are carry and leave out.
+    Where today's range is not known, the decisions are carry and leave out. With `plan_facings`
+    it has the columns that `offered` gains, today and planned. A product whose facings change is
+    still kept.
 
     Args:
         plan: A `Solution` or an `Outcome`.
@@ -60,6 +65,9 @@ def decisions(plan: Plan) -> pd.DataFrame:
     if assembly.today is not None:
         today = _by_product(evaluate(outcome.problem))
         current = ~np.isnan(today["price"])
+        if assembly.shelf is not None:
+            for name in valuation_of(outcome).on_shelf:
+                today[name] = np.where(assembly.shelf.facings_known, today[name], np.nan)
         cases = [
             carried & (planned["price"] == today["price"]),
             carried & current,

@@ -8,20 +8,20 @@ from scipy.special import ndtri
 
 from cnl_core.analysis.changes import decisions
 from cnl_core.analysis.new_products import error_factors
-from cnl_core.analysis.plausible import other_elasticities, other_retentions, with_demand_scaled
+from cnl_core.analysis.plausible import other_elasticities, other_retentions
 from cnl_core.arrays import Floats
 from cnl_core.errors import InfeasibleError
 from cnl_core.problem import (
     Plan,
     Problem,
     assembly_of,
+    best_plan,
     conflict_error,
     outcome_of,
     seconds_allowed,
     valuation_of,
 )
 from cnl_core.progress import Callback, Control
-from cnl_core.solver import solve_auto
 from cnl_core.tables import numbers_or
 
 SAFE, CLOSE = "safe", "close call"
@@ -49,19 +49,16 @@ def close_calls(plan: Plan, *, time_limit: float = 1.0, callback: Callback = Non
     """
     problem, offered = outcome_of(plan).problem, valuation_of(plan).plan
     assembly = assembly_of(problem)
-    models = [
-        assembly_of(case).model
+    cases = [
+        assembly_of(case)
         for stays in other_retentions(problem)
         for case in other_elasticities(stays)
     ]
     by_product, agree = assembly.offers.by_product, np.zeros(len(assembly.names))
     for number, errors in enumerate(Control.telling(callback).each(list(_demand_errors(problem)))):
-        model, control = (
-            with_demand_scaled(models[number % len(models)], errors),
-            Control(seconds_allowed(time_limit)),
-        )
+        case, control = cases[number % len(cases)], Control(seconds_allowed(time_limit))
         try:
-            found = solve_auto(model, _CASE_GUARANTEE, control, offered).plan
+            found = best_plan(case.scaled(errors), _CASE_GUARANTEE, control, offered)
         except InfeasibleError:
             raise conflict_error(problem, control) from None
         agree += by_product.sum(found * 1.0) == by_product.sum(offered * 1.0)

@@ -18,6 +18,7 @@ from cnl_core.problem import (
     Problem,
     amounts,
     assembly_of,
+    best_plan,
     cap_on,
     conflict_error,
     solve,
@@ -25,7 +26,6 @@ from cnl_core.problem import (
     volume,
 )
 from cnl_core.progress import Callback, Control
-from cnl_core.solver import solve_auto
 
 _POINTS = 12
 
@@ -108,9 +108,8 @@ def trade_off(
         payoff = (1 - weight) * assembly.payoffs("revenue") + weight * assembly.payoffs("profit")
         control = Control(time_limit)
         try:
-            start = solve_auto(
-                replace(assembly.model, payoff=payoff), GUARANTEE, control, start
-            ).plan
+            blended = replace(assembly, model=replace(assembly.model, payoff=payoff))
+            start = best_plan(blended, GUARANTEE, control, start)
         except InfeasibleError:
             raise conflict_error(problem, control) from None
         rows.append({"profit_weight": weight} | totals(Outcome(problem, start)))

@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cnl_core.analysis.flips import flip_flows, flip_gains
 from cnl_core.analysis.repricing import price_effects
-from cnl_core.arrays import Floats, Ints
+from cnl_core.analysis.changes import decisions
+from cnl_core.analysis.flips import flip_flows, flip_gains, shelf_gains
+from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.notices import quoted
 from cnl_core.problem import (
+    Assembly,
     Outcome,
     Plan,
-    assembly_of,
+    folded,
     outcome_of,
     short_names,
     valuation_of,
@@ -55,16 +57,16 @@ def reasons(plan: Plan) -> pd.DataFrame:
         A row for each product, in the problem's order: `product`, `offered`, `reason` and
         `incremental_value`. For a product in the plan, that is what dropping it alone would
         lose. For one that is out, it is what adding it alone, at its best price, would gain.
+        With `plan_facings`, the others keep their facings, and it gets those that earn the most
+        for their width. Beyond a few hundred products, these figures are to first order.
     """
     outcome = outcome_of(plan)
     problem, offered = outcome.problem, valuation_of(outcome).plan
-    assembly, scale = assembly_of(problem), volume(problem)
+    assembly, scale = valuation_of(outcome).assembly, volume(problem)
     model, offers, measure = assembly.model, assembly.offers, assembly.settings.objective
-    gains = flip_gains(model, offered)
-    preference = np.where(offered, np.inf, np.where(offers.choosable, gains, -np.inf))
-    offer = np.lexsort((-preference, offers.product))[offers.by_product.starts]
+    offer, gains = _flips(assembly, offered)
     carried = offered[offer]
-    value = np.where(carried, -gains[offer], gains[offer])
+    value = np.where(carried, -gains, gains)
     value = scale * np.where(np.abs(value) > 1e-12 * np.abs(model.payoff).max(), value, 0.0)
     sold, rivals = _rivals(outcome, offer)
     buyers = np.abs(flip_gains(replace(model, payoff=np.ones(model.n_offers)), offered)[offer])
@@ -85,10 +87,52 @@ def reasons(plan: Plan) -> pd.DataFrame:
         price_effects(outcome, offer, any(r.kind in _ON_PRICES for r in assembly.rules.rules)),
     )
     sentences = [(_why_in if each.carried else _why_out)(each, measure) for each in facts]
+    if assembly.shelf is not None:
+        sentences = [
+            " ".join(filter(None, each))
+            for each in zip(sentences, _on_facings(outcome), strict=True)
+        ]
     return pd.DataFrame(
         assembly.product_columns()
         | {"offered": carried, "incremental_value": value, "reason": sentences}
     )
+
+
+def _flips(assembly: Assembly, plan: Mask) -> tuple[Ints, Floats]:
+    """Each product's offer in the plan, or else its best, and the gain if it alone is flipped."""
+    offers, has_shelf = assembly.offers, assembly.shelf is not None
+    gains = flip_gains(folded(assembly) if has_shelf else assembly.model, plan)
+    merit, allowed = gains, offers.choosable.copy()
+    if has_shelf:
+        merit = np.where(gains > 0, gains / offers.amounts["width"], gains)
+        for row in assembly.rules.rows:
+            if row.each is not None:
+                allowed[row.offers] &= row.amounts == 0
+    preference = np.where(plan, np.inf, np.where(allowed, merit, -np.inf))
+    offer = np.lexsort((-preference, offers.product))[offers.by_product.starts]
+    return offer, shelf_gains(assembly, plan, offer, gains) if has_shelf else gains[offer]
+
+
+def _on_facings(outcome: Outcome) -> list[str]:
+    """By product: what its change of facings does."""
+    table = decisions(outcome)
+    if "facings_today" not in table:
+        return [""] * len(table)
+    now, before = (
+        (table[f"lost_units{when}"] / (table[f"lost_units{when}"] + table[f"units{when}"])).fillna(
+            0
+        )
+        for when in ("", "_today")
+    )
+    return [
+        f"With {new:.0f} facing{'s' * (new != 1)}, not {old:.0f}, it misses {lost:.0%} of its "
+        f"demand, against {was:.0%} today."
+        if abs(new - old) > 0
+        else ""
+        for new, old, lost, was in zip(
+            table["facings"], table["facings_today"], now, before, strict=True
+        )
+    ]
 
 
 def _rivals(outcome: Outcome, offer: Ints) -> tuple[Floats, list[str]]:
@@ -122,7 +166,8 @@ def _rivals(outcome: Outcome, offer: Ints) -> tuple[Floats, list[str]]:
 
 def _blockers(outcome: Outcome) -> Ints:
     """By offer: a rule that adding or dropping it alone would break, or -1. The narrowest wins."""
-    model, plan = assembly_of(outcome.problem).model, valuation_of(outcome).plan
+    assembly, plan = valuation_of(outcome).assembly, valuation_of(outcome).plan
+    model = assembly.model
     terms = model.rules.tocoo()
     after = (model.rules @ plan.astype(float))[terms.row] + np.where(
         plan[terms.col], -terms.data, terms.data
@@ -131,7 +176,7 @@ def _blockers(outcome: Outcome) -> Ints:
     broken = np.flatnonzero(
         (after < model.rule_min[terms.row] - below) | (after > model.rule_max[terms.row] + above)
     )
-    book, rows = assembly_of(outcome.problem).rules, terms.row[broken]
+    book, rows = assembly.rules, terms.row[broken]
     # Another price may meet a rule on prices, so any other rule is the better reason.
     on_range = np.array([rule.kind not in _ON_PRICES for rule in book.rules] + [True])
     broken = broken[np.lexsort((-np.diff(model.rules.indptr)[rows], on_range[book.owner[rows]]))]

@@ -9,7 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero
+from cnl_core.problem import Assembly, values_and_rules
 from cnl_core.solver import Model, Moves, build_menu
+
+_MOST_LINKS = 400_000  # plans × memberships × segments, which take about a second
 
 
 @np.errstate(all="ignore")
@@ -21,6 +24,17 @@ def flip_gains(model: Model, plan: Mask) -> Floats:
     taken = np.empty(model.n_offers)
     taken[menu.offer[menu.offer >= 0]] = gains[menu.offer >= 0]
     return np.where(plan, gains[-1, model.product], taken)
+
+
+def shelf_gains(assembly: Assembly, plan: Mask, flipped: Ints, about: Floats) -> Floats:
+    """The exact change in value if each of these offers alone is flipped in a plan of facings.
+
+    That takes a run of the shelf for each, so a large range keeps the gains that are `about` right.
+    """
+    if len(flipped) * len(assembly.nesting.nest) * len(assembly.logits) > _MOST_LINKS:
+        return about[flipped]
+    plans = plan ^ (flipped[:, None] == np.arange(len(plan)))
+    return values_and_rules(assembly, plans)[0] - assembly.value(plan)
 
 
 def flip_flows(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -15,10 +14,10 @@ from cnl_core.analysis.variations import what_if
 from cnl_core.arrays import Floats, Mask
 from cnl_core.errors import InputError
 from cnl_core.problem import Problem, assembly_of, evaluate, valuation_of
-from cnl_core.solver import Model
 
 RETENTION_BAND = 0.15
 ELASTICITY_FACTORS = (2 / 3, 1.5)
+SPACE_FACTORS = (0.5, 1.5)
 _ERRORS = 2  # standard errors either way, for what a history measured
 _LEAST_RETENTION_BAND = 0.05  # a delisting is not quite the promotions that measured it
 
@@ -47,6 +46,24 @@ def other_elasticities(problem: Problem) -> list[Problem]:
     return [what_if(problem, elasticity_factor=float(factor)) for factor in factors]
 
 
+def other_space_elasticities(problem: Problem) -> list[Problem]:
+    shelving, name = assembly_of(problem).catalogue.shelving, "space_elasticity"
+    if shelving is None or not shelving.space_elasticity.any():
+        return []
+    return [
+        problem.replace(
+            products=problem.products.assign(
+                **{
+                    shelving.headings.get(name, name): (factor * shelving.space_elasticity).clip(
+                        0, 1
+                    )
+                }
+            )
+        )
+        for factor in SPACE_FACTORS
+    ]
+
+
 def _possible(makers: Iterable[Callable[[], Problem]]) -> list[Problem]:
     found = []
     for make in makers:
@@ -55,16 +72,11 @@ def _possible(makers: Iterable[Callable[[], Problem]]) -> list[Problem]:
     return found
 
 
-def with_demand_scaled(model: Model, log_factor: Floats) -> Model:
-    """Each product draws about e^log_factor times its shoppers."""
-    return replace(model, log_weight=model.log_weight + log_factor[model.product[model.edge_offer]])
-
-
 def gain_in(problem: Problem, plan: Mask, log_factor: Floats | None = None) -> float:
     """Over today, as a share. Assumptions change no price, so the plan's offers are the same."""
     assembly, today = assembly_of(problem), valuation_of(evaluate(problem)).plan
-    model = assembly.model if log_factor is None else with_demand_scaled(assembly.model, log_factor)
-    before = model.value(today)
+    assembly = assembly if log_factor is None else assembly.scaled(log_factor)
+    before = assembly.value(today)
     if before == 0:
         raise InputError("Today's range earns nothing, so a gain cannot be given as a share of it.")
-    return (model.value(plan) - before) / abs(before)
+    return (assembly.value(plan) - before) / abs(before)

@@ -70,7 +70,7 @@ def _standing(problem: Problem) -> tuple[Floats, Floats]:
     """(segments, products): shares at today's range, or when added to it, and their slopes."""
     assembly = assembly_of(problem)
     offered = reference_range(problem)[assembly.listed]
-    return shares_at(assembly.logits, assembly.offers.weight[:, assembly.listed], offered)
+    return shares_at(assembly.logits, assembly.listed_weight, offered)
 
 
 def _fill_by_score(problem: Problem, score: Floats, control: Control) -> Mask | None:

@@ -105,13 +105,10 @@ def stress_test(
     # Assumptions change no price, so every case has the same offers.
     plans = [valuation_of(outcome).plan, *(valuation_of(solution).plan for solution in solutions)]
     value = np.array(
-        [
-            [assembly_of(solution.problem).model.value(each) for solution in solutions]
-            for each in plans
-        ]
+        [[assembly_of(solution.problem).value(each) for solution in solutions] for each in plans]
     )
     best = value[1:].max(axis=0)
-    bound = np.array([solution.upper_bound for solution in solutions])
+    bound = np.maximum([solution.upper_bound for solution in solutions], best)
     regret = _regret(value, best)
     safest = int(
         (

@@ -55,7 +55,7 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
     outcome = outcome_of(plan)
     today, model, names = (
         evaluate(outcome.problem),
-        assembly_of(outcome.problem).model,
+        valuation_of(outcome).assembly.model,
         assembly_of(outcome.problem).names.names,
     )
     kept = np.flatnonzero(valuation_of(outcome).plan)

@@ -13,6 +13,7 @@ from cnl_core.catalogue.nesting import NO_NEST, Nesting, build_nesting
 from cnl_core.catalogue.offers import Offers, read_offers
 from cnl_core.catalogue.reading import Catalogue, read_catalogue
 from cnl_core.catalogue.segments import ALL_SHOPPERS, Segments, read_segments
+from cnl_core.catalogue.shelving import Shelving, shelf_columns
 from cnl_core.catalogue.walls import Walls
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "Offers",
     "RECORD_UNITS",
     "Segments",
+    "Shelving",
     "Walls",
     "beyond_prices_seen",
     "build_nesting",
@@ -37,4 +39,5 @@ __all__ = [
     "read_offers",
     "read_segments",
     "sensible_attributes",
+    "shelf_columns",
 ]

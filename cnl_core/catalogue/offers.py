@@ -17,7 +17,7 @@ from cnl_core.tables import Names, numbers_or, reject_repeats
 
 @dataclass(frozen=True, eq=False)
 class Offers:
-    """Sorted by product, then price."""
+    """Sorted by product, then price, then any facings."""
 
     product: Ints
     amounts: Mapping[str, Floats]  # what differs between a product's offers, for rules to add up
@@ -43,6 +43,12 @@ class Offers:
         """For each product, its offer nearest to the given price."""
         order = np.lexsort((np.abs(self.price - prices[self.product]), self.product))
         return order[self.by_product.starts]
+
+    def nearest_facings(self, prices: Floats, facings: Floats) -> Ints:
+        """For each product, of its offers at the nearest price, that with the nearest facings."""
+        product = self.product
+        misses = np.abs([self.amounts["facings"] - facings[product], self.price - prices[product]])
+        return np.lexsort((*misses, product))[self.by_product.starts]
 
 
 def read_offers(

@@ -14,6 +14,7 @@ from cnl_core.catalogue.columns import availability, sizes, titles
 from cnl_core.catalogue.nesting import Nesting, build_nesting
 from cnl_core.catalogue.offers import Offers, read_offers
 from cnl_core.catalogue.segments import Segments, read_segments
+from cnl_core.catalogue.shelving import Shelving, read_shelving
 from cnl_core.catalogue.walls import Walls, read_walls
 from cnl_core.notices import Findings, listed, refusal
 from cnl_core.tables import FIRST_FORMAT, Names, Settings, has_values, numbers_or, reject_repeats
@@ -32,6 +33,7 @@ class Catalogue:
     size: Floats  # by product: how much one unit has of what a switching shopper keeps
     availability: Floats  # by product
     calibrated: bool  # whether demand comes from units sold
+    shelving: Shelving | None  # None unless facings are planned
 
     def named(self, products: Mask | Ints) -> str:
         """The first few of these products, as a notice lists them."""
@@ -83,6 +85,7 @@ def read_catalogue(
         sizes(products, settings, findings),
         availability(products, settings, findings),
         calibrated,
+        read_shelving(products, settings, findings) if settings.plan_facings else None,
     )
 
 

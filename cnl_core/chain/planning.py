@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,19 +12,25 @@ from scipy.cluster import hierarchy
 
 from cnl_core.analysis import reasons
 from cnl_core.arrays import Floats, Ints
-from cnl_core.chain.stores import Stores, read_stores, store_problem
-from cnl_core.errors import InfeasibleError, InputError
+from cnl_core.chain.stores import Stores, read_stores
+from cnl_core.errors import InfeasibleError, InputError, NoPlanError
 from cnl_core.estimation import Fit
 from cnl_core.io import Source
 from cnl_core.notices import Notice, quoted
 from cnl_core.problem import (
     SECONDS_EACH,
+    Outcome,
     Problem,
+    Scope,
     Solution,
+    assembly_of,
     evaluate,
     require_problem,
     rules_of,
+    seconds_allowed,
     solve,
+    solve_within,
+    valuation_of,
     volume,
     with_max,
     with_rules,
@@ -32,6 +39,7 @@ from cnl_core.progress import Callback, Control
 from cnl_core.rules import Rule, RuleKind
 from cnl_core.solver import achieved_guarantee
 
+_RANGE_COLUMNS = ["store", "product", "price", "facings", "days_of_supply", "lost_units"]
 _NO_COMMON_RANGE = Notice(
     "no_common_range", "No one range meets every store's rules, so there is none to compare with."
 )
@@ -51,7 +59,8 @@ class ChainPlan:
         core: The products that every store must carry.
         stores: A row for each `store`: its `cluster`, number of `products`, `value`,
             `one_range_value`, `own_range_value` and `upper_bound`.
-        ranges: A row for each `store` and `product` that it carries, with the `price`.
+        ranges: A row for each `store` and `product` that it carries, with the `price`. With
+            `plan_facings` it has that store's `facings`, `days_of_supply` and `lost_units`.
         notices: What was assumed or left out.
     """
 
@@ -78,7 +87,8 @@ def plan_chain(
 ) -> ChainPlan:
     """Plan a range for every store, alone or in clusters, around a common core.
 
-    The bound is the sum of the stores' own, which tying them together cannot exceed.
+    The bound is the sum of the stores' own, which tying them together cannot exceed. With
+    `plan_facings`, stores that share a range still get facings for their own sales.
 
     Args:
         problem: The chain's products, nests and rules.
@@ -126,7 +136,9 @@ class _Planner:
         """The best range that fits every store. Unless it is `needed`, there may be none."""
         try:
             limits = _tightest(self.problem, self.chain)
-            whole = store_problem(self.problem, self.chain.units.sum(axis=0), limits)
+            whole = self.chain.problem_of(
+                self.problem, np.ones(len(self.chain.names), bool), limits
+            )
             return self._best("One range for all", whole, None)
         except InfeasibleError:
             if needed:
@@ -142,22 +154,42 @@ class _Planner:
         rows, ranges = [], []
         for number, name in enumerate(control.each(chain.names)):
             limits, label = chain.limits[number], f"Store {quoted(name)}"
-            alone = self._best(
-                label, store_problem(self.problem, chain.units[number], limits), common
-            )
+            own = chain.problem_of(self.problem, np.arange(len(cluster)) == number, limits)
+            alone = self._best(label, own, common)
             members = cluster == cluster[number]
             group = (cluster[number], *sorted(limits.items()))
             if members.sum() == 1 and not core:
                 shared[group] = alone
             elif group not in shared:
-                together = store_problem(tied, chain.units[members].sum(axis=0), limits)
+                together = chain.problem_of(tied, members, limits)
                 shared[group] = self._best(label, together, common)
-            offered = shared[group].offered
+            given = alone.outcome if shared[group] is alone else self._in_store(own, shared[group])
+            if own.settings["plan_facings"] and not given.feasible:
+                raise InfeasibleError(
+                    f"{label}: no facings for its group's range meet its rules at its own sales. "
+                    "Use more groups, or loosen the days of supply."
+                )
+            offered = given.offered
             row = {"store": name, "cluster": cluster[number], "products": len(offered)}
-            rows.append(row | _store_values(alone, offered, common))
-            ranges.append(offered[["product", "price"]].assign(store=name))
-        carried = pd.concat(ranges, ignore_index=True)[["store", "product", "price"]]
-        return pd.DataFrame(rows), carried
+            rows.append(row | _store_values(alone, given, common and self._in_store(own, common)))
+            ranges.append(offered.assign(store=name).filter(_RANGE_COLUMNS))
+        return pd.DataFrame(rows), pd.concat(ranges, ignore_index=True)
+
+    def _in_store(self, own: Problem, shared: Solution) -> Outcome:
+        """A shared range and its prices in one store, with facings that suit that store's sales."""
+        given, offers = evaluate(own, shared.offered), assembly_of(own).offers
+        if assembly_of(own).shelf is None:
+            return given
+        plan = valuation_of(given).plan
+        carried, price = (offers.by_product.sum(each * plan) for each in (1.0, offers.price))
+        scope = Scope(
+            (carried > 0)[offers.product] & (offers.price == price[offers.product]), carried > 0
+        )
+        with suppress(InfeasibleError, NoPlanError):
+            return solve_within(
+                own, scope, self.guarantee, Control(seconds_allowed(self.time_limit)), plan
+            ).outcome
+        return given
 
     def _best(self, label: str, problem: Problem, start: Solution | None) -> Solution:
         try:
@@ -168,16 +200,14 @@ class _Planner:
             raise InfeasibleError(f"{label}: {error}", error.rules) from None
 
 
-def _store_values(
-    alone: Solution, offered: pd.DataFrame, common: Solution | None
-) -> dict[str, float]:
+def _store_values(alone: Solution, given: Outcome, common: Outcome | None) -> dict[str, float]:
     """What a store earns in a period with the range it is given, the common one, and its own."""
     own = alone.problem
     per_shopper = {
-        "value": evaluate(own, offered).objective,
-        "one_range_value": np.nan if common is None else evaluate(own, common.offered).objective,
+        "value": given.objective,
+        "one_range_value": np.nan if common is None else common.objective,
         "own_range_value": alone.objective,
-        "upper_bound": alone.upper_bound,
+        "upper_bound": max(alone.upper_bound, given.objective),
     }
     return {name: value * volume(own) for name, value in per_shopper.items()}
 

@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cnl_core.arrays import Floats
+from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.demand import LEAST_AVAILABILITY, from_nests, match_shares
 from cnl_core.io import Source, values
+from cnl_core.limits import FACINGS
 from cnl_core.notices import Findings, Notice, listed, quoted, refusal
 from cnl_core.problem import Problem, assembly_of, in_store, leaving_share, rules_of, with_max
 from cnl_core.rules import RuleKind, rules_table
@@ -18,14 +19,36 @@ from cnl_core.sales import read_table
 from cnl_core.tables import Names, match_headings, reject_repeats
 
 MOST_STORES = 5_000
+_DAYS = {"day": 1.0, "week": 7.0, "month": 30.44}  # by the heading of a column of periods
 
 
 @dataclass(frozen=True, eq=False)
 class Stores:
     names: list[str]
     units: Floats  # (stores, products), per period
+    facings: Floats | None  # like `units`: today's where the table has them, or else NaN
     limits: list[dict[int, float]]  # for each store, its own maximum by rule number
+    period_days: float | None  # of `units`, where that is not the problem's own period
     notices: tuple[Notice, ...]
+
+    def problem_of(self, problem: Problem, members: Mask, limits: Mapping[int, float]) -> Problem:
+        """These stores' sales together. A plan of facings is for the shelf of the average one."""
+        units = self.units[members].sum(axis=0)
+        shelving = assembly_of(problem).catalogue.shelving
+        if shelving is None:
+            return store_problem(problem, units, limits)
+        products = problem.products
+        if self.facings is not None and members.sum() == 1:
+            given = self.facings[members][0]
+            today = np.where(np.isnan(given), shelving.today, given)
+            heading = shelving.headings.get
+            # Every store must have the same levels to choose from.
+            products[heading("max_facings", "max_facings")] = shelving.most
+            products[heading("facings", "facings")] = today
+        settings = assembly_of(problem).given_settings | {"store_count": int(members.sum())}
+        settings |= {"period_days": self.period_days} if self.period_days else {}
+        rules = _limited(problem, limits)
+        return in_store(problem, units, products=products, settings=settings, rules=rules)
 
 
 def read_stores(
@@ -88,7 +111,44 @@ def read_stores(
         f"In every store, {leaving_share(problem):.0%} of shoppers are assumed to buy nothing "
         "today.",
     )
-    return Stores(list(labels), units, limits, tuple(findings.notices))
+    facings, days = None, None
+    if assembly_of(problem).shelf is not None:
+        facings = _own_facings(table, (store, product), units.shape, findings)
+        days = _period_days(problem, period, findings)
+        findings.check()
+    return Stores(list(labels), units, facings, limits, days, tuple(findings.notices))
+
+
+def _own_facings(
+    table: pd.DataFrame, places: tuple[Ints, Ints], shape: tuple[int, ...], findings: Findings
+) -> Floats | None:
+    column = match_headings("shelving", table.columns).get("facings")
+    findings.notice(
+        "store_facings",
+        "Where the sales by store have no facings, a store is taken to have the products table's "
+        "today. If those could not hold its sales, it is taken never to run out.",
+    )
+    if column is None:
+        return None
+    typed = table[column].map(values.text)
+    numbers = typed.map(lambda cell: next(iter(values.readings(cell).values()), np.nan))
+    wrong = (typed != "") & ~(numbers.between(0, FACINGS) & (numbers % 1 == 0))
+    for row, cell in typed[wrong].items():
+        message = f"{quoted(cell)} will not do. Give a whole number from 0 to {FACINGS}."
+        findings.fault("out_of_range", "sales", row, column, message)
+    facings = np.full(shape, np.nan)
+    np.fmax.at(facings, places, numbers.to_numpy(float))
+    return facings
+
+
+def _period_days(problem: Problem, period: str | None, findings: Findings) -> float | None:
+    days = _DAYS.get(values.key(period or "").partition("_")[0])
+    findings.notice(
+        "store_period",
+        "For facings, a period of the sales by store is taken to be "
+        f"{days or assembly_of(problem).settings.period_days:g} days.",
+    )
+    return days
 
 
 def _always_in_stock(problem: Problem, units: Floats, findings: Findings) -> Floats:
@@ -163,16 +223,20 @@ def _own_limits(
     return limits
 
 
-@np.errstate(divide="ignore", invalid="ignore")
-def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) -> Problem:
-    """The chain's products, nests, prices and rules, calibrated to one store's sales."""
-    assembly, offers = assembly_of(problem), assembly_of(problem).offers
-    rules = rules_table(
+def _limited(problem: Problem, limits: Mapping[int, float]) -> pd.DataFrame | None:
+    return rules_table(
         [
             with_max(rule, limits[k]) if k in limits else rule
             for k, rule in enumerate(rules_of(problem))
         ]
     )
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def store_problem(problem: Problem, units: Floats, limits: Mapping[int, float]) -> Problem:
+    """The chain's products, nests, prices and rules, calibrated to one store's sales."""
+    assembly, offers = assembly_of(problem), assembly_of(problem).offers
+    rules = _limited(problem, limits)
     if not assembly.settings.is_plain:
         return in_store(problem, units, rules=rules)
     leaving = min(max(leaving_share(problem), 1e-6), 1 - 1e-6)

@@ -45,7 +45,7 @@ def weigh(
         _check_can_calibrate(given, findings)
         assert given.settings.no_purchase_share is not None
         sold = sheet_sales(catalogue, given.settings.no_purchase_share, findings)
-        if settings.is_plain:
+        if settings.is_plain and store_units is None:
             return _borrowing_weights(given, sold, catalogue, findings)
         sold = with_forecasts(sold, catalogue, findings)
     elif settings.recalibrates or store_units is not None:

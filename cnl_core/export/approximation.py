@@ -8,7 +8,7 @@ import numpy as np
 
 from cnl_core.arrays import Floats
 from cnl_core.errors import InputError
-from cnl_core.problem import Solution, assembly_of, last_cells, valuation_of
+from cnl_core.problem import Solution, last_cells, valuation_of
 from cnl_core.progress import Control
 from cnl_core.solver import breakpoints, build_menu, most_under_rules, piece_bounds, piece_count
 
@@ -39,7 +39,7 @@ def approximate_nest(
     solution: Solution, nest: int, segment: int, epsilon: float
 ) -> NestApproximation:
     """`segment` counts only the segments with a share above 0."""
-    model = assembly_of(solution.problem).model
+    model = valuation_of(solution).assembly.model
     menu, sigma = build_menu(model), float(model.dissimilarity[nest])
     found = np.flatnonzero((menu.nest_segment == segment) & (menu.model_nest == nest))
     links = menu.nests.positions(found)

@@ -1,5 +1,6 @@
 """A problem, its edits, and what a range earns in it."""
 
+from cnl_core.problem.assembly import Assembly
 from cnl_core.problem.definition import (
     Problem,
     assembly_of,
@@ -14,7 +15,9 @@ from cnl_core.problem.edits import (
     cap_on,
     capped,
     caps_the_range,
+    caps_the_space,
     holds_prices,
+    limits_the_space,
     lock,
     locks,
     rules_of,
@@ -25,6 +28,7 @@ from cnl_core.problem.edits import (
     with_price_index,
     with_rules,
 )
+from cnl_core.problem.facings import Scope, folded, values_and_rules
 from cnl_core.problem.figures import (
     default_bands,
     has_gain,
@@ -56,10 +60,12 @@ from cnl_core.problem.solution import (
 from cnl_core.problem.solving import (
     GUARANTEE,
     SECONDS_EACH,
+    best_plan,
     conflict_error,
     find_conflict,
     seconds_allowed,
     solve,
+    solve_within,
     wanted_guarantee,
 )
 from cnl_core.problem.starting import (
@@ -71,6 +77,7 @@ from cnl_core.problem.starting import (
 from cnl_core.problem.walling import suggested_walls, with_walls
 
 __all__ = [
+    "Assembly",
     "GUARANTEE",
     "METHODS",
     "Method",
@@ -80,24 +87,29 @@ __all__ = [
     "SECONDS_EACH",
     "STARTING_ASSUMPTIONS",
     "Sales",
+    "Scope",
     "Solution",
     "Status",
     "amounts",
     "assembly_of",
+    "best_plan",
     "build_problem",
     "cap_on",
     "capped",
     "caps_the_range",
+    "caps_the_space",
     "conflict_error",
     "default_bands",
     "evaluate",
     "find_conflict",
+    "folded",
     "has_gain",
     "has_older_assumptions",
     "holds_prices",
     "in_store",
     "last_cells",
     "leaving_share",
+    "limits_the_space",
     "load",
     "lock",
     "locks",
@@ -119,10 +131,12 @@ __all__ = [
     "short_names",
     "shrink",
     "solve",
+    "solve_within",
     "starting_problem",
     "suggested_walls",
     "totals",
     "valuation_of",
+    "values_and_rules",
     "volume",
     "wanted_guarantee",
     "with_locks",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,15 +22,19 @@ from cnl_core.demand import (
     FROM_SALES,
     GIVEN,
     Demand,
+    Held,
     Logit,
     bought_at,
+    Shelf,
+    hold,
+    stock_shelf,
     units_today,
     weigh,
     with_price_levels,
 )
 from cnl_core.io import values
 from cnl_core.notices import Findings, listed
-from cnl_core.rules import RuleBook, Selector, build_rules
+from cnl_core.rules import RuleBook, Selector, build_rules, with_days_of_supply
 from cnl_core.solver import Model
 from cnl_core.tables import (
     TABLES,
@@ -47,10 +51,43 @@ class Assembly:
     tables: Mapping[str, pd.DataFrame]  # checked, and indexed by their rows in the file
     catalogue: Catalogue
     demand: Demand
-    offers: Offers  # with the ladder and any price change
+    priced: Offers  # with the ladder and any price change
+    offers: Offers  # the same, at each number of facings where those are planned
     listed: Ints  # each product's offer at its listed price, or the nearest
     rules: RuleBook
     model: Model
+    # With facings, the weights and the model hold one plan's demand: at first today's. See `at`.
+    shelf: Shelf | None = None
+    held: Held | None = None
+
+    def at(self, plan: Mask) -> Assembly:
+        """The assembly whose model is exact for this plan. Without facings, every one is."""
+        if self.shelf is None or (self.held is not None and np.array_equal(plan, self.held.plan)):
+            return self
+        held = hold(self.shelf, plan)
+        offers = _holding(self.shelf, held)
+        rules = with_days_of_supply(self.rules, offers.amounts["days_of_supply"])
+        model = _model(offers, self.model.payoff, self.demand, rules)
+        return replace(self, offers=offers, rules=rules, model=model, held=held)
+
+    def value(self, plan: Mask) -> float:
+        """The exact objective of any plan."""
+        if self.shelf is None:
+            return self.model.value(plan)
+        return float(self.shelf.earned(self.shelf.flow(plan), self.model.payoff))
+
+    def scaled(self, log_factor: Floats) -> Assembly:
+        """Each product draws about e^log_factor times its shoppers. Use it for values alone."""
+        model, logit = self.model, self.logits[0]
+        if self.shelf is None:
+            log_weight = model.log_weight + log_factor[model.product[model.edge_offer]]
+            return replace(self, model=replace(model, log_weight=log_weight))
+        exponent = logit.products.sum(logit.exponent * logit.nesting.allocation)
+        offers = self.shelf.offers
+        weight = offers.weight * np.exp(log_factor / exponent)[offers.product]
+        return replace(
+            self, shelf=replace(self.shelf, offers=replace(offers, weight=weight)), held=None
+        )
 
     @property
     def names(self) -> Names:
@@ -93,6 +130,11 @@ class Assembly:
         return np.array([basis not in (FROM_SALES, GIVEN) for basis in self.demand.basis], bool)
 
     @property
+    def listed_weight(self) -> Floats:
+        """(segments, products): at the listed prices, and with today's empty shelves."""
+        return self.priced.weight[:, self.priced.nearest(self.offers.price[self.listed])]
+
+    @property
     def today(self) -> Mask | None:
         if self.offers.current is None:
             return None
@@ -128,13 +170,20 @@ def assemble(
             catalogue.offers,
             lambda: np.ones(len(products)),
             findings,
+            settings,
         )
         findings.check()
     demand = weigh(catalogue, settings, findings, store_units)
-    offers = with_price_levels(
+    offers = priced = with_price_levels(
         demand.offers, products, demand.logits, demand.markets, demand.settings, findings
     )
     at_listed = offers.nearest(products["price"].to_numpy(float))
+    shelf, held = None, None
+    if catalogue.shelving is not None:
+        shelf = stock_shelf(catalogue, demand, priced, findings, store_units is not None)
+        at_listed = shelf.listed
+        held = hold(shelf, np.isin(np.arange(len(shelf.capacity)), at_listed[priced.on_sale]))
+        offers = _holding(shelf, held)
     # A store's rules weigh prices as the chain's do, so that one range can meet them all.
     rules = build_rules(
         tables.get("rules"),
@@ -144,7 +193,7 @@ def assemble(
             demand if store_units is None else weigh(catalogue, settings, Findings()), products
         ),
         findings,
-        settings.count_price_change,
+        settings,
     )
     findings.check()
     if (
@@ -157,9 +206,13 @@ def assemble(
             f"{listed(products['product'][moved])}.",
         )
     payoff = _payoffs(offers, catalogue, demand, settings.objective)
-    return Assembly(
-        tables, catalogue, demand, offers, at_listed, rules, _model(offers, payoff, demand, rules)
-    )
+    model = _model(offers, payoff, demand, rules)
+    return Assembly(tables, catalogue, demand, priced, offers, at_listed, rules, model, shelf, held)
+
+
+def _holding(shelf: Shelf, held: Held) -> Offers:
+    amounts = {**shelf.offers.amounts, "days_of_supply": shelf.days_of_supply(held.wanted)}
+    return replace(shelf.offers, weight=held.weight, amounts=amounts)
 
 
 def _require_columns(tables: Mapping[str, pd.DataFrame], findings: Findings) -> None:

@@ -126,7 +126,7 @@ class Problem:
     @property
     def weights(self) -> pd.DataFrame:
         """The weights in force for each price on offer and each segment, and what they rest on."""
-        assembly, offers = self._assembly, self._assembly.offers
+        assembly, offers = self._assembly, self._assembly.priced
         offer, segment = np.nonzero(np.tile(offers.choosable[:, None], len(offers.weight)))
         basis = np.array(assembly.demand.basis, object)[offers.product[offer]]
         return pd.DataFrame(

@@ -69,6 +69,23 @@ def caps_the_range(rule: Rule, sum_of: str) -> bool:
     return whole and values.key(rule.sum_of) == values.key(sum_of)
 
 
+def caps_the_space(problem: Problem, rule: Rule) -> bool:
+    """Whether it limits the total width of a plan of facings."""
+    shelving = problem._assembly.catalogue.shelving
+    names = () if shelving is None else shelving.space_names
+    return any(caps_the_range(rule, name) for name in names)
+
+
+def limits_the_space(problem: Problem) -> bool:
+    """Whether any rule has a maximum on the width or the facings of some products together."""
+    shelving = problem._assembly.catalogue.shelving
+    names = () if shelving is None else shelving.space_names | shelving.facings_names
+    return any(
+        rule.kind == RuleKind.LIMIT and values.key(rule.sum_of) in names and rule.max < math.inf
+        for rule in rules_of(problem)
+    )
+
+
 def capped(rules: list[Rule], sum_of: str, most: float) -> list[Rule]:
     """The rules with this maximum on the whole range's total, in place of any that they had."""
     if not any(caps_the_range(rule, sum_of) for rule in rules):
@@ -107,10 +124,13 @@ def selector_for(problem: Problem, findings: Findings) -> Selector:
 
 
 def amounts(problem: Problem, sum_of: str) -> np.ndarray:
-    """What each product adds to a total."""
+    """What each product adds to a total. With facings, that is at its most."""
     everyone, findings = np.arange(len(problem._assembly.names)), Findings()
     if values.key(sum_of) == "count":
         return np.ones(len(everyone))
+    offers = problem._assembly.offers
+    if values.key(sum_of) in offers.amounts.keys() - {"price"}:
+        return offers.by_product.max(offers.amounts[values.key(sum_of)])
     try:
         found = selector_for(problem, findings).amounts(sum_of, everyone)
     except RuleFault as fault:

@@ -18,7 +18,7 @@ class Outcome:
     """Made by `evaluate`. Figures are per shopper; times `shoppers`, they are per period."""
 
     def __init__(self, problem: Problem, plan: Mask) -> None:
-        self._problem, self._plan, self._assembly = problem, plan, problem._assembly
+        self._problem, self._plan, self._assembly = problem, plan, problem._assembly.at(plan)
         self._valuation = Valuation(self._assembly, plan)
 
     @property
@@ -73,12 +73,17 @@ class Outcome:
 
     @property
     def offered(self) -> pd.DataFrame:
-        """The range. `units`, `revenue` and `profit` are per period, or else per shopper."""
+        """The range. `units`, `revenue` and `profit` are per period, or else per shopper.
+
+        With `plan_facings` it has `facings`, the `space` that they take, their `days_of_supply`
+        and the `lost_units` that shoppers wanted while the shelf was empty.
+        """
         assembly, plan = self._assembly, self._plan
         product, price = assembly.offers.product[plan], assembly.offers.price[plan]
         units = self._valuation.earned("units")[plan] * (self.shoppers or 1)
         table = assembly.product_columns(product) | {
             "price": price,
+            **{name: figures[plan] for name, figures in self._valuation.on_shelf.items()},
             "share": self._valuation.chosen[plan],
             "units": units,
             "revenue": units * price,
@@ -136,6 +141,8 @@ def evaluate(problem: Problem, offered: Range | None = None) -> Outcome:
         problem: The products, their demand and the rules.
         offered: A list of products, a mapping of product to price, or a table with `product` and
             `price`. A product without a price has its listed one. By default, today's range.
+            With `plan_facings` the table may have `facings`. Without, a product has today's, or
+            its fewest if it is new.
     """
     require_problem(problem)
     if offered is not None:

@@ -94,7 +94,13 @@ class Sales:
         has_walls = separate_by or (separate_by is None and suggested_walls(self.products))
         answered = "several_categories" if has_walls else ""
         findings.notices += [notice for notice in self.notices if notice.code != answered]
-        labels = {"period": period_of(self._books), "currency": self._books.currency}
+        calendar, stores = self._books.ledger.calendar, self._summary.lines["store"].nunique()
+        labels = {
+            "period": period_of(self._books),
+            "period_days": calendar and calendar.days,
+            "store_count": stores > 1 and stores,
+            "currency": self._books.currency,
+        }
         importance = {group.column: group.importance for group in self._summary.groups}
         settings: dict[str, object] = {name: label for name, label in labels.items() if label}
         if separate_by is not None:

@@ -6,11 +6,14 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero, sum_by
+from cnl_core.problem.assembly import Assembly
 from cnl_core.problem.definition import Problem, assembly_of
+from cnl_core.problem.facings import folded, values_and_rules
 from cnl_core.problem.figures import volume
 from cnl_core.solver import Model
 
 _BATCH = 0.01  # this share of a large range is dropped between two looks at the losses
+_STAGES = 8  # with facings, demand is worked out again this many times on the way down
 
 
 def drop_order(model: Model, plan: Mask) -> tuple[Ints, Mask]:
@@ -101,15 +104,31 @@ def _running(logs: Floats) -> Floats:
     return np.logaddexp.accumulate(np.pad(logs, ((0, 0), (1, 0)), constant_values=-np.inf), axis=1)
 
 
+def _with_facings(assembly: Assembly, plan: Mask) -> tuple[Ints, Mask, Floats]:
+    """The others keep their facings, so each cut leaves more shoppers to empty them."""
+    order, left = np.zeros(0, np.intp), plan.copy()
+    while left.any():
+        stage = drop_order(folded(assembly.at(left)), left)[0][: -(-plan.sum() // _STAGES)]
+        order, left[stage] = np.append(order, stage), False
+    place = np.full(len(plan), -1)
+    place[order] = np.arange(len(order))
+    values, meets = values_and_rules(assembly, place > np.arange(len(order))[:, None])
+    return order, meets, values
+
+
 def shrink(problem: Problem, plan: Mask) -> pd.DataFrame:
     """A row for each of the plan's products, with what is left once it and those above are gone."""
     assembly = assembly_of(problem)
-    order, meets = drop_order(assembly.model, plan)
+    if assembly.shelf is None:
+        order, meets = drop_order(assembly.model, plan)
+        values = values_left(assembly.model, order)
+    else:
+        order, meets, values = _with_facings(assembly, plan)
     return pd.DataFrame(
         assembly.product_columns(assembly.offers.product[order])
         | {
             "products_left": np.arange(len(order))[::-1],
-            "value_left": volume(problem) * values_left(assembly.model, order),
+            "value_left": volume(problem) * values,
             "meets_rules": meets,
         }
     )

@@ -43,12 +43,15 @@ class Status(Word):
         GUARANTEED: The guarantee asked for is proved.
         TIME_LIMIT: Time ran out first. The bound still holds.
         CANCELLED: It was stopped first. The bound still holds.
+        SETTLED: With `plan_facings`, solving again finds nothing better, but less is proved than
+            was asked for. More time would not help.
     """
 
     OPTIMAL = "optimal"
     GUARANTEED = "guaranteed"
     TIME_LIMIT = "time_limit"
     CANCELLED = "cancelled"
+    SETTLED = "settled"
 
 
 METHODS = tuple(method.value for method in Method)
@@ -60,7 +63,8 @@ class Solution:
 
     Attributes:
         objective: The plan's exact value per shopper.
-        upper_bound: No plan that meets the rules is worth more.
+        upper_bound: No plan that meets the rules is worth more. With `plan_facings`, that is with
+            stock-outs linearised at this plan.
         guarantee: `objective` over `upper_bound`, as achieved.
         status: How the solve ended.
         seconds: How long it took.

@@ -14,7 +14,9 @@ import numpy as np
 from cnl_core.arrays import Mask
 from cnl_core.errors import InfeasibleError, InputError
 from cnl_core.notices import quoted
+from cnl_core.problem.assembly import Assembly
 from cnl_core.problem.definition import Problem, require_problem
+from cnl_core.problem.facings import Scope, settle
 from cnl_core.problem.outcome import Outcome
 from cnl_core.problem.ranges import Range, to_plan
 from cnl_core.problem.solution import METHODS, Method, Solution, Status
@@ -48,6 +50,9 @@ def solve(
 ) -> Solution:
     """Find a plan, and prove that it is worth at least `guarantee` of the best possible.
 
+    With `plan_facings`, it solves again with each plan's demand. The proof is then for the model
+    with its stock-outs linearised at the plan, which is exact for the plan itself.
+
     Args:
         problem: The products, their demand and the rules.
         guarantee: The share to prove: 0.99 by default, or 1 for the optimum.
@@ -69,26 +74,56 @@ def solve(
     )
     assembly = problem._assembly
     first = assembly.today if start is None else to_plan(problem, start, lenient=True)
+    return solve_within(problem, None, guarantee, control, first, Method(method), tolerance)
+
+
+def solve_within(
+    problem: Problem,
+    scope: Scope | None,
+    guarantee: float,
+    control: Control,
+    start: Mask | None,
+    method: Method = Method.AUTO,
+    tolerance: float | None = None,
+) -> Solution:
+    """`scope` narrows a plan of facings to some of its offers."""
+    assembly = problem._assembly
+
+    def run(model: Model, guarantee: float, control: Control, start: Mask | None) -> Result:
+        return _run(model, guarantee, method, tolerance, control, start)
+
     try:
-        result = _run(assembly.model, guarantee, Method(method), tolerance, control, first)
+        if assembly.shelf is None:
+            result = run(assembly.model, guarantee, control, start)
+        else:
+            result = settle(assembly, guarantee, control, start, run, scope)
     except InfeasibleError:
         raise conflict_error(problem, control) from None
     outcome = Outcome(problem, result.plan)
     bound = max(result.upper_bound, outcome.objective)
     achieved = achieved_guarantee(outcome.objective, bound)
     status = status_of(achieved, guarantee, control)
+    if assembly.shelf is not None and status == Status.TIME_LIMIT and control.remaining() > 0:
+        status = Status.SETTLED
     return Solution(
         outcome.objective,
         bound,
         achieved,
         status,
         control.elapsed(),
-        Method(method),
+        method,
         result.proved_by,
         outcome,
         result.steps,
         result.partition,
     )
+
+
+def best_plan(assembly: Assembly, guarantee: float, control: Control, start: Mask | None) -> Mask:
+    """For an assembly whose payoffs or demand were changed."""
+    if assembly.shelf is None:
+        return solve_auto(assembly.model, guarantee, control, start).plan
+    return settle(assembly, guarantee, control, start).plan
 
 
 def status_of(achieved: float, wanted: float, control: Control) -> Status:

@@ -38,6 +38,19 @@ class Valuation:
         return self.taken * self.assembly.payoffs(measure)
 
     @cached_property
+    def on_shelf(self) -> dict[str, np.ndarray]:
+        """By offer, the columns that a plan of facings adds to its tables."""
+        held, amounts = self.assembly.held, self.assembly.offers.amounts
+        if held is None:
+            return {}
+        return {
+            "facings": amounts["facings"].astype(int),
+            "space": amounts["width"],
+            "days_of_supply": amounts["days_of_supply"],
+            "lost_units": held.wanted * (1 - held.served),
+        }
+
+    @cached_property
     def rule_use(self) -> pd.DataFrame:
         book, plan = self.assembly.rules, self.plan
         met, totals = self.assembly.model.rules_met(plan), book.matrix @ plan.astype(float)
@@ -61,6 +74,9 @@ class Valuation:
                         if whole
                         else np.nan
                     )
+                if row.each is not None:
+                    figures = row.each[plan[row.offers]]
+                    used = (min if row.low == 0 else max)(figures, default=np.nan)
                 slack = min(used - rule.min, rule.max - used)
                 line |= {
                     "used": used,

@@ -25,6 +25,8 @@ class RuleKind(Word):
     PRICE_CHANGES = "price_changes"
     PRICE_NO_HIGHER = "price_no_higher"
     PRICE_INDEX = "price_index"
+    FACINGS = "facings"
+    DAYS_OF_SUPPLY = "days_of_supply"
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,10 @@ KINDS = {
     RuleKind.PRICE_CHANGES: Form("price changes", ("limit",), ("where", "for_each")),
     RuleKind.PRICE_NO_HIGHER: Form("a price no higher than another", ("where", "other")),
     RuleKind.PRICE_INDEX: Form("a price index against today", ("limit",), ("where", "for_each")),
+    RuleKind.FACINGS: Form("facings of each product carried", ("limit",), ("where",)),
+    RuleKind.DAYS_OF_SUPPLY: Form("days of supply of each product carried", ("limit",), ("where",)),
 }
+SHELF_KINDS = (RuleKind.FACINGS, RuleKind.DAYS_OF_SUPPLY)  # each is named for what it limits
 _TEXTS = ("rule", "kind", "sum_of", "where", "other", "for_each")
 
 
@@ -119,6 +124,8 @@ class Rule:
             RuleKind.PRICE_CHANGES: f"{bounds} price changes{scope}{each}",
             RuleKind.PRICE_NO_HIGHER: f"price {who} no higher than {other}",
             RuleKind.PRICE_INDEX: f"prices overall {bounds} of today's{scope}{each}",
+            RuleKind.FACINGS: f"{bounds} facings for each product carried{scope}",
+            RuleKind.DAYS_OF_SUPPLY: f"{bounds} days of supply for each product carried{scope}",
         }[self.kind]
 
     def _bounds(self) -> str:

@@ -18,9 +18,11 @@ from cnl_core.io import values
 from cnl_core.notices import Findings, listed, quoted, refusal
 from cnl_core.rules.kinds import KINDS, Rule, RuleFault, RuleKind, read_rules
 from cnl_core.rules.selection import Selector
-from cnl_core.tables import numbers_or
+from cnl_core.tables import Settings, numbers_or
 
 _MOST_PAIRS = 2_000
+_ROUNDING = 1e-6
+_LEAST_MISS, _MOST_MISS = 1e-2, 1e2  # so that no miss is lost in the rounding of another
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class Row:
     start: float = 0.0
     group: str = ""  # the value that this row is for, in a "for each" rule
     whole: Floats | None = None  # for a ratio: what each of the offers adds to its denominator
+    each: Floats | None = None  # for a limit on every product: each offer's own figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +55,11 @@ def build_rules(
     offers: Offers,
     units_today: Callable[[], Floats],
     findings: Findings,
-    count_price_change: bool = True,
+    settings: Settings,
 ) -> RuleBook:
     """`units_today` is called only if a rule weighs products by their sales."""
     rules = read_rules(table, findings)
-    writer = _Writer(selector, offers, cache(units_today), count_price_change)
+    writer = _Writer(selector, offers, cache(units_today), settings)
     rows, owner, terms = [], [], 0
     for number, rule in enumerate(rules):
         try:
@@ -75,15 +78,29 @@ def build_rules(
     if not offers.choosable.all():
         rows.append(_count(np.flatnonzero(~offers.choosable), high=0))
         owner.append(-1)
+    return _book(tuple(rules), rows, np.array(owner, np.intp), len(offers.product))
+
+
+def with_days_of_supply(book: RuleBook, days: Floats) -> RuleBook:
+    """The same rules where each offer's stock lasts this long, which follows the plan's demand."""
+    rows, changed = list(book.rows), False
+    for place, (number, row) in enumerate(zip(book.owner, book.rows, strict=True)):
+        if number >= 0 and book.rules[number].kind == RuleKind.DAYS_OF_SUPPLY:
+            rows[place] = _each(book.rules[number], row.offers, days[row.offers], row.low == 0)
+            changed = True
+    return _book(book.rules, rows, book.owner, len(days)) if changed else book
+
+
+def _book(rules: tuple[Rule, ...], rows: list[Row], owner: Ints, offers: int) -> RuleBook:
     starts = np.cumsum([0, *(len(row.offers) for row in rows)])
     columns = np.concatenate([np.zeros(0, np.intp), *(row.offers for row in rows)])
     amounts = np.concatenate([np.zeros(0), *(row.amounts for row in rows)])
-    matrix = sparse.csr_array((amounts, columns, starts), shape=(len(rows), len(offers.product)))
+    matrix = sparse.csr_array((amounts, columns, starts), shape=(len(rows), offers))
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     low = np.array([row.low - row.start for row in rows], float)
     high = np.array([row.high - row.start for row in rows], float)
-    return RuleBook(tuple(rules), tuple(rows), np.array(owner, np.intp), matrix, low, high)
+    return RuleBook(rules, tuple(rows), owner, matrix, low, high)
 
 
 def _count(offers: Ints, low: float = -np.inf, high: float = np.inf) -> Row:
@@ -101,6 +118,20 @@ def _ratio(rule: Rule, offers: Ints, part: Floats, whole: Floats) -> Iterator[Ro
         yield Row(offers, part - rule.max * whole, high=0, whole=whole)
 
 
+def misses(rule: Rule, figures: Floats, least: bool) -> Floats:
+    """About how far each figure is below the rule's minimum, or else above its maximum."""
+    miss = rule.min - figures if least else figures - rule.max
+    return np.where(miss > _ROUNDING, np.clip(miss, _LEAST_MISS, _MOST_MISS), 0.0)
+
+
+def _each(rule: Rule, offers: Ints, figures: Floats, least: bool) -> Row:
+    """One side of a limit on every product carried: the misses must add up to nothing."""
+    miss = misses(rule, figures, least)
+    if least:
+        return Row(offers, -miss, low=0, group="least" * (rule.max < np.inf), each=figures)
+    return Row(offers, miss, high=0, group="most" * (rule.min > -np.inf), each=figures)
+
+
 class _Writer:
     """Has a method for each kind of rule."""
 
@@ -109,9 +140,10 @@ class _Writer:
         selector: Selector,
         offers: Offers,
         units_today: Callable[[], Floats],
-        count_price_change: bool,
+        settings: Settings,
     ) -> None:
-        self.count_price_change = count_price_change
+        self.count_price_change = settings.count_price_change
+        self.plans_facings = settings.plan_facings
         self.selector, self.offers, self.units_today = selector, offers, units_today
 
     def rows(self, rule: Rule) -> Iterator[Row]:
@@ -153,6 +185,8 @@ class _Writer:
             return np.ones(len(offers))
         if (own := self.offers.amounts.get(values.key(rule.sum_of))) is not None:
             return own[offers]
+        if self.plans_facings and values.key(rule.sum_of) in ("facings", "width"):
+            return np.ones(len(offers))  # only the rules' faults are wanted, before any levels
         return self.selector.amounts(rule.sum_of, self.offers.product[offers])
 
     def _starting_price(self, offers: Ints) -> Floats:
@@ -191,6 +225,21 @@ class _Writer:
         yield from _ratio(
             rule, offers, units * self.offers.price[offers], units * self._starting_price(offers)
         )
+
+    def facings(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
+        if not self.plans_facings:
+            raise RuleFault(
+                "kind",
+                f"a rule of kind {rule.kind} needs the setting plan_facings. Set it to yes, or "
+                "remove the rule.",
+            )
+        offers = self._of(chosen)
+        figures = self.offers.amounts.get(rule.kind, np.ones(len(self.offers.product)))[offers]
+        for least, limit in ((True, rule.min), (False, rule.max)):
+            if np.isfinite(limit):
+                yield _each(rule, offers, figures, least)
+
+    days_of_supply = facings
 
     def must_stock(self, rule: Rule, chosen: Ints, _: Ints) -> Iterator[Row]:
         yield _count(self._of(chosen), low=len(chosen))

@@ -6,7 +6,7 @@ from cnl_core.tables.layout import ROW_INDEX, LeftOut, Why, reject_unsaved, repo
 from cnl_core.tables.meanings import currency_in, meaning, plain_words
 from cnl_core.tables.names import Names, has_values, numbers_or, reject_repeats
 from cnl_core.tables.reading import read_tables, renamed
-from cnl_core.tables.schema import COLUMNS, OTHER_TABLES, TABLES, match_headings
+from cnl_core.tables.schema import COLUMNS, OTHER_TABLES, SHELF_COLUMNS, TABLES, match_headings
 from cnl_core.tables.settings import (
     DEFAULT_ANY_PRODUCT_SHARE,
     DEFAULT_DISSIMILARITY,
@@ -18,6 +18,7 @@ from cnl_core.tables.settings import (
     PRICE_CURVES,
     SPEND,
     UNITS,
+    WIDTH_UNITS,
     Measured,
     Settings,
     read_settings,
@@ -40,12 +41,14 @@ __all__ = [
     "OTHER_TABLES",
     "PRICE_CURVES",
     "ROW_INDEX",
+    "SHELF_COLUMNS",
     "SPEND",
     "Settings",
     "Sheet",
     "Source",
     "TABLES",
     "UNITS",
+    "WIDTH_UNITS",
     "Why",
     "clean",
     "currency_in",

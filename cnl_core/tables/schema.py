@@ -111,7 +111,50 @@ OTHER_TABLES: dict[str, tuple[Column, ...]] = {
     "sales": (_name("store", "store_id shop location branch"), _PRODUCT, _number("units", _UNITS)),
     "stores": (_name("store", "store_id shop location branch"),),
 }
-COLUMNS = TABLES | OTHER_TABLES
+
+
+def _facings(name: str, aliases: str) -> Column:
+    return Column(name, most=limits.FACINGS, aliases=aliases)
+
+
+def _size(name: str, aliases: str = "") -> Column:
+    return Column(name, least=1e-6, most=1e6, aliases=aliases)
+
+
+# Product columns that mean something only with plan_facings. They keep their own headings.
+SHELF_COLUMNS = (
+    _facings(
+        "facings",
+        "facing current_facings facings_today no_of_facings number_of_facings num_facings faces "
+        "horizontal_facings frontstücke frentes",
+    ),
+    _facings("min_facings", "min_facing minimum_facings facings_min"),
+    _facings("max_facings", "max_facing maximum_facings facings_max"),
+    Column(
+        "units_per_facing",
+        least=1,
+        most=1e6,
+        aliases="units_facing capacity_per_facing facing_capacity items_per_facing qty_per_facing",
+    ),
+    Column(
+        "days_between_deliveries",
+        least=0.01,
+        most=3660,
+        aliases="replenishment_interval replenishment_days delivery_interval delivery_days",
+    ),
+    Column("space_elasticity", most=1),
+    _size(
+        "width",
+        "facing_width product_width unit_width pack_width width_cm width_mm width_m width_in "
+        "breite largeur ancho larghezza largura breedte",
+    ),
+    _size("depth", "product_depth unit_depth pack_depth depth_cm depth_mm depth_in tiefe"),
+    _size("height", "product_height unit_height pack_height height_cm height_mm height_in höhe"),
+    _size("shelf_depth", "shelf_depth_cm shelf_depth_mm"),
+    _size("shelf_height", "shelf_height_cm shelf_height_mm"),
+    Column("max_stack", least=1, most=1000, aliases="max_layers stack"),
+)
+COLUMNS = TABLES | OTHER_TABLES | {"shelving": SHELF_COLUMNS}
 
 
 def match_headings(table: str, headings: Iterable[str]) -> dict[str, str]:

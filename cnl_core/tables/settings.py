@@ -24,6 +24,7 @@ DEFAULT_ELASTICITY = -2.0
 DEFAULT_ANY_PRODUCT_SHARE = 0.15
 UNITS, SPEND = "units", "spend"  # what a shopper who switches keeps, unless it is a column
 PRICE_CURVES = ("linear", "log")
+WIDTH_UNITS = {"mm": 1000.0, "cm": 100.0, "m": 1.0, "in": 1 / 0.0254}  # how many make a metre
 
 
 class Measured(Word):
@@ -64,6 +65,14 @@ class Settings:
     elasticity_error: float | None = None
     retention_error: float | None = None
     warnings: tuple[str, ...] = ()
+    plan_facings: bool = False
+    period_days: float | None = None
+    store_count: float = 1.0  # the stores whose sales the units add up, each with such a shelf
+    days_between_deliveries: float | None = None
+    space_elasticity: float = 0.0
+    shelf_depth: float | None = None
+    shelf_height: float | None = None
+    width_unit: str | None = None
 
     @property
     def recalibrates(self) -> bool:
@@ -163,6 +172,14 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "elasticity_error": _number(0, 1),
     "retention_error": _number(0, 1),
     "warnings": _sentences,
+    "plan_facings": _yes_or_no,
+    "period_days": _number(0.01, 1e6),
+    "store_count": _number(1, 1e6),
+    "days_between_deliveries": _number(0.01, 3660),
+    "space_elasticity": _number(0, 1),
+    "shelf_depth": _number(1e-6, 1e6),
+    "shelf_height": _number(1e-6, 1e6),
+    "width_unit": _one_of(*WIDTH_UNITS),
 }
 
 

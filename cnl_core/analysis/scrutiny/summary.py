@@ -18,6 +18,7 @@ from cnl_core.analysis.scrutiny.of_range import (
     trading_up,
     unmeasured_switching,
 )
+from cnl_core.analysis.scrutiny.of_shelf import empty_shelves, hidden_demand, unlimited_space
 from cnl_core.analysis.scrutiny.review import Doubt, Review
 from cnl_core.errors import InputError
 from cnl_core.notices import listed, quoted
@@ -27,6 +28,7 @@ from cnl_core.problem import Plan, Problem
 _CHECKS = (
     zero_costs,
     costs_above_prices,
+    unlimited_space,
     best_sellers,
     trading_up,
     estimated_gain,
@@ -35,6 +37,8 @@ _CHECKS = (
     record_sales,
     emptied_groups,
     unmeasured_switching,
+    hidden_demand,
+    empty_shelves,
 )
 
 

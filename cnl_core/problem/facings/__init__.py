@@ -1,0 +1,7 @@
+"""Searching among plans whose sales depend on what their shelves hold."""
+
+from cnl_core.problem.facings.linearising import folded
+from cnl_core.problem.facings.listing import values_and_rules
+from cnl_core.problem.facings.rounds import Scope, settle
+
+__all__ = ["Scope", "folded", "settle", "values_and_rules"]

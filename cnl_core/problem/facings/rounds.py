@@ -1,0 +1,238 @@
+"""Solving again with each plan's own demand, until the plan is proved or no longer improves."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cnl_core.arrays import Mask
+from cnl_core.errors import InfeasibleError, NoPlanError
+from cnl_core.problem.assembly import Assembly
+from cnl_core.problem.facings.linearising import folded, split
+from cnl_core.problem.facings.listing import every_plan, values_and_rules
+from cnl_core.problem.facings.pruning import dominated, only, with_row
+from cnl_core.progress import Control
+from cnl_core.solver import (
+    OPTIMAL_GAP,
+    Model,
+    Partition,
+    Result,
+    achieved_guarantee,
+    solve_auto,
+)
+
+Method = Callable[[Model, float, Control, Mask | None], Result]
+
+LISTING = "listing every plan"
+_FEW_PLANS, _FEW_FOR_THE_OPTIMUM = 3_000, 60_000  # a tenth of a second's work, and a few seconds'
+_NO_PROOF = 0.999  # a gap that the solver's first plan closes
+_WORTH_CLIMBING = 0.005  # local search goes on while a round gains this share
+_NEAR = 0.02  # a plan that a model overrates by more is no guide to a better one
+_OF_THE_GAP = 0.7  # is the solver's, and the rest is for what its plan gains on the round's own
+_WORTH_A_ROUND = 5e-4  # once a plan is proved, a smaller gain is not pursued
+_GRACE = 0.2  # seconds, to bound the last plan once time is up
+_MOST_ROUNDS, _MOST_REPAIRS = 30, 12
+
+
+@dataclass(frozen=True, eq=False)
+class Scope:
+    """Limits on a search, beyond the rules."""
+
+    allowed: Mask  # by offer
+    carried: Mask  # by product: those that must be
+
+
+def settle(
+    assembly: Assembly,
+    guarantee: float,
+    control: Control,
+    start: Mask | None = None,
+    method: Method = solve_auto,
+    scope: Scope | None = None,
+) -> Result:
+    """The bound is for the shelf linearised at the plan, unless every plan could be listed."""
+    search = _Search(assembly, guarantee, control, scope)
+    return search.by_listing() or search.prove(search.climb(start), method)
+
+
+@dataclass(frozen=True, eq=False)
+class _Plan:
+    assembly: Assembly  # with the plan's demand
+    offers: Mask
+    value: float  # -inf if it breaks a rule
+
+
+class _Search:
+    def __init__(
+        self, assembly: Assembly, guarantee: float, control: Control, scope: Scope | None
+    ) -> None:
+        self.assembly, self.guarantee, self.control = assembly, guarantee, control
+        self.allowed = assembly.offers.choosable & (True if scope is None else scope.allowed)
+        self.carried = np.zeros(0, bool) if scope is None else scope.carried
+
+    def by_listing(self) -> Result | None:
+        most = _FEW_FOR_THE_OPTIMUM if self.guarantee >= 1 - OPTIMAL_GAP else _FEW_PLANS
+        plans = every_plan(self.assembly, self._scoped(self.assembly.model), self.allowed, most)
+        if plans is None:
+            return None
+        values, meets = values_and_rules(self.assembly, plans)
+        if not meets.any():
+            raise InfeasibleError("No plan can meet all the rules.")
+        # Of equal plans the first has the fewest facings.
+        best = values[meets].max()
+        plan = plans[np.argmax(meets & (values >= best - 1e-12 * abs(best)))]
+        self.control.report(LISTING, best, best, f"{meets.sum():,} plans")
+        return Result(plan, best, tuple(self.control.steps), LISTING, Partition.empty())
+
+    def climb(self, start: Mask | None) -> _Plan:
+        """A good plan that meets the rules, by local search alone."""
+        offers = self.assembly.offers
+        usual = np.isin(np.arange(len(offers.product)), self.assembly.listed[offers.on_sale])
+        best = self._valued(usual if start is None else start)
+        for _ in range(_MOST_ROUNDS):
+            model = split(best.assembly)
+            offers = self._solved(best, model, _NO_PROOF, self._clock(1.0)).plan
+            found = self._repaired(offers)
+            if found.value == best.value == -np.inf:
+                raise NoPlanError(
+                    "No plan was found that keeps its days of supply at the demand that it brings "
+                    "about. Loosen that rule."
+                )
+            hoped = np.inf if best.value == -np.inf else _hoped(best, model, offers)
+            if hoped > _WORTH_CLIMBING and not _gain(best, found):
+                found = self._part_way(best, model, offers)
+            if not _gain(best, found):
+                break
+            best = found
+            if hoped < _WORTH_CLIMBING or self.control.should_stop():
+                break
+        return best
+
+    def prove(self, best: _Plan, method: Method) -> Result:
+        """Each round bounds the best plan at its own demand, and may find a better one."""
+        linearise, patient, rounds = folded, False, []
+        for number in range(1, _MOST_ROUNDS + 1):
+            model, clock = linearise(best.assembly), self._clock(1.0 if patient else 0.5)
+            result = self._solved(best, model, (1 - self.guarantee) * _OF_THE_GAP, clock, method)
+            timed_out, found = clock.should_stop(), self._repaired(result.plan)
+            bound = max(result.upper_bound, best.value, found.value)
+            rounds.append((best, replace(result, plan=best.offers, upper_bound=bound)))
+            self.control.report("round", best.value, bound, f"{number}, with the plan's demand")
+            proved = achieved_guarantee(best.value, bound) >= min(self.guarantee, 1 - OPTIMAL_GAP)
+            if (proved and _gain(best, found) < _WORTH_A_ROUND) or self.control.should_stop():
+                break
+            is_guide = linearise is split or _hoped(best, model, result.plan) < _NEAR
+            if is_guide and not _gain(best, found) and not timed_out:
+                found = self._part_way(best, model, result.plan)
+            if _gain(best, found):
+                best = found
+            elif timed_out:
+                patient = True
+            elif linearise is folded:
+                linearise, method = split, solve_auto
+            else:
+                break
+        return replace(_best_proved(rounds, self.guarantee), steps=tuple(self.control.steps))
+
+    def _clock(self, share: float) -> Control:
+        """A solve leaves time for the next, which must bound the plan that it finds."""
+        if self.control.should_stop():
+            return Control(_GRACE)
+        return Control(max(share * self.control.remaining(), _GRACE), self.control.cancelled)
+
+    def _scoped(self, model: Model) -> Model:
+        if not self.carried.any():
+            return model
+        return with_row(model, self.carried[model.product] * 1.0, low=self.carried.sum())
+
+    def _valued(self, offers: Mask) -> _Plan:
+        assembly = self.assembly.at(offers)
+        meets = self._scoped(assembly.model).is_feasible(offers) and self.allowed[offers].all()
+        return _Plan(assembly, offers, assembly.model.value(offers) if meets else -np.inf)
+
+    def _solved(
+        self,
+        around: _Plan,
+        model: Model,
+        gap: float,
+        clock: Control,
+        method: Method = solve_auto,
+        barred: Mask | None = None,
+    ) -> Result:
+        """`gap` and the bound are in the shelf's values, which differ from the model's."""
+        model = self._scoped(model)
+        allowed = self.allowed if barred is None else self.allowed & ~barred
+        if not allowed.any():
+            nothing = np.zeros(model.n_offers, bool)
+            if not model.is_feasible(nothing):
+                raise InfeasibleError("No plan can meet all the rules.")
+            return Result(nothing, 0.0, (), LISTING, Partition.empty())
+        kept = allowed & (around.offers | ~dominated(around.assembly, model, allowed))
+        own, seen = around.assembly.model.value(around.offers), model.value(around.offers)
+        if gap < _NO_PROOF and 0 < own < seen:
+            gap *= own / seen
+        result = method(only(model, kept), 1 - gap, clock, around.offers[kept])
+        plan = np.zeros(model.n_offers, bool)
+        plan[kept] = result.plan
+        return replace(result, plan=plan, upper_bound=result.upper_bound + own - seen)
+
+    def _repaired(self, offers: Mask) -> _Plan:
+        """Days of supply move with demand, so a plan may break a rule that it was chosen under."""
+        plan, barred = self._valued(offers), np.zeros(len(offers), bool)
+        for _ in range(_MOST_REPAIRS):
+            if plan.value > -np.inf:
+                break
+            for row in plan.assembly.rules.rows:
+                if row.each is not None:
+                    barred[row.offers] |= row.amounts != 0
+            try:
+                model, clock = split(plan.assembly), self._clock(0.25)
+                plan = self._valued(self._solved(plan, model, _NO_PROOF, clock, barred=barred).plan)
+            except (InfeasibleError, NoPlanError):
+                break
+        return plan
+
+    def _part_way(self, best: _Plan, model: Model, offers: Mask) -> _Plan:
+        """Where many changes at once overshoot, the best plan with half as many may not."""
+        by_product = self.assembly.offers.by_product
+        was_in = by_product.spread(by_product.sum(best.offers * 1.0) > 0)
+        changes = np.where(best.offers, -1.0, np.where(was_in, 0.0, 1.0))
+        while (most := (changes @ offers + best.offers.sum()) // 2) > 0:
+            if self.control.should_stop():
+                break
+            near = with_row(model, changes, high=most - best.offers.sum())
+            offers = self._solved(best, near, _NO_PROOF, self._clock(0.25)).plan
+            if _gain(best, found := self._repaired(offers)):
+                return found
+        return best
+
+
+def _gain(old: _Plan, new: _Plan) -> float:
+    """As a share. What rounding could explain is none."""
+    if old.value == -np.inf:
+        return np.inf
+    gain = (new.value - old.value) / max(abs(old.value), 1e-300)
+    return gain if gain > OPTIMAL_GAP / 10 else 0.0
+
+
+def _hoped(old: _Plan, model: Model, offers: Mask) -> float:
+    """The gain that the model sees."""
+    return (model.value(offers) - model.value(old.offers)) / max(abs(old.value), 1e-300)
+
+
+def _best_proved(rounds: list[tuple[_Plan, Result]], wanted: float) -> Result:
+    """Of the rounds whose plans are about the best, the last that proved enough, or the nearest.
+
+    No bound may stand below a plan that a later round found.
+    """
+    top = rounds[-1][0].value
+    slack = max(1 - wanted, _WORTH_A_ROUND)
+    rounds = [each for each in rounds if _gain(each[0], rounds[-1][0]) <= slack]
+
+    def proved(each: tuple[_Plan, Result]) -> float:
+        return min(achieved_guarantee(each[0].value, max(each[1].upper_bound, top)), wanted)
+
+    result = max(reversed(rounds), key=proved)[1]
+    return replace(result, upper_bound=max(result.upper_bound, top))
