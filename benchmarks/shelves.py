@@ -111,7 +111,8 @@ def simulate(
         stock[:, day % every == 0] = capacity[day % every == 0]
         clock, open_ = np.full(runs, float(day)), np.arange(runs)
         while len(open_):
-            rates = np.cumsum(sum(shop.rates((stock[open_] > 0) * 1.0) for shop in shops), axis=1)
+            there = (stock[open_] > 0).astype(float)
+            rates = np.sum([shop.rates(there) for shop in shops], axis=0).cumsum(axis=1)
             clock[open_] += rng.exponential(size=len(open_)) / np.maximum(rates[:, -1], 1e-300)
             in_time = clock[open_] < until
             open_, rates = open_[in_time], rates[in_time]

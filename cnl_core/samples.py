@@ -7,6 +7,7 @@ from pathlib import Path
 SAMPLES = {
     "fashion": "Fashion shop: 48 coats and jackets with a season's sales (synthetic)",
     "grocery": "Grocery: breakfast cereal, with a history (simulated, from Complete Journey)",
+    "shelf": "Hot drinks: three categories that share one shelf, with facings (synthetic)",
     "pricing": "Coffee with price levels to choose from (synthetic)",
     "segments": "Wine for three kinds of shopper (synthetic)",
     "paper200": "200 products from the paper's random family (synthetic)",

@@ -204,7 +204,65 @@ def segments() -> cnl.Problem:
     )
 
 
+def shelf() -> cnl.Problem:
+    """Space is shared out by habit, so today's sales are what is left after empty shelves."""
+    rng = np.random.default_rng(3)
+    # For each category: a price, a width in cm, the units in a facing, and a month's demand.
+    categories = {
+        "Coffee": (["ground", "beans", "instant", "pods", "decaf"], 4.6, 10, 7, 52),
+        "Tea": (["black", "green", "herbal", "Earl Grey", "chai"], 2.7, 13, 8, 30),
+        "Cocoa": (["classic", "dark", "light", "malted"], 3.4, 11, 6, 13),
+    }
+    brands = {"Alder": (1.25, 0.9), "Brook": (1.0, 1.4), "Own label": (0.7, 1.0)}
+    rows = []
+    for category, (kinds, usual, width, deep, demand) in categories.items():
+        for brand, (rank, kind) in itertools.product(brands, enumerate(kinds)):
+            dearness, liking = brands[brand]
+            price = round(usual * dearness * rng.uniform(0.9, 1.15), 1) - 0.01
+            units = demand * liking * 1.7 * 0.68**rank * rng.lognormal(0, 0.45)
+            rows.append(
+                {
+                    "product": f"{category[:3].upper()}-{len(rows) + 1:02}",
+                    "name": f"{brand} {kind} {category.lower()}",
+                    "category": category,
+                    "brand": brand,
+                    "kind": f"{kind} {category.lower()}",
+                    "price": round(price, 2),
+                    "cost": round(price * rng.uniform(0.58, 0.72), 2),
+                    "units": units,
+                    "width": width + int(rng.integers(-2, 3)),
+                    "units_per_facing": deep + int(rng.integers(-1, 2)),
+                    "max_facings": 8,
+                }
+            )
+    products = pd.DataFrame(rows)
+    settings = STARTING_ASSUMPTIONS | {
+        "objective": "profit",
+        "separate_by": "category",
+        "plan_facings": "yes",
+        "period_days": 28,
+        "days_between_deliveries": 7,
+        "width_unit": "cm",
+        "currency": "£",
+        "period": "4 weeks",
+        "note": NOTE,
+    }
+    attributes = {"attribute": ["kind", "brand"], "importance": [55, 30]}
+    needed = np.ceil(0.8 * products["units"] / 4 / products["units_per_facing"])
+    today = products[["product"]].assign(facings=needed.clip(lower=2))
+    unlimited = cnl.Problem(products, attributes=attributes, settings=settings)
+    sold = np.floor(cnl.evaluate(unlimited, today).offered["units"])
+    products.insert(8, "facings", today["facings"])
+    space = products["width"] @ products["facings"]
+    return cnl.Problem(
+        products.assign(units=sold),
+        attributes=attributes,
+        rules=[{"rule": "Shelf space", "sum_of": "width", "max": space}],
+        settings=settings,
+    )
+
+
 if __name__ == "__main__":
-    for sample in (fashion, pricing, segments):
+    for sample in (fashion, pricing, segments, shelf):
         cnl.save(sample(), HERE / sample.__name__)
     cnl.save(assortment_family(nests=10, products=200, seed=0), HERE / "paper200")

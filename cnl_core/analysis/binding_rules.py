@@ -33,8 +33,8 @@ def rule_costs(
     """For each rule with less than a step of slack, what loosening it by that step would earn.
 
     A step is one product, a typical product's amount, five points of share or one of a price
-    index, or one facing or day. A rule with no limit is removed. The true gain lies between `least` and `most`, and
-    `gain` is the one found.
+    index, or one facing or day. A rule with no limit is removed. The true gain lies between `least`
+    and `most`, and `gain` is the one found.
 
     Args:
         plan: A `Solution` or an `Outcome`.

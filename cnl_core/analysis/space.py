@@ -52,7 +52,7 @@ def space_by_group(plan: Plan, by: str | None = None) -> pd.DataFrame:
     if assembly.today is not None:
         assert assembly.shelf is not None and assembly.offers.current is not None
         today = _totals(evaluate(outcome.problem), parts)
-        assumed = parts.totals((assembly.offers.current & ~assembly.shelf.facings_known) * 1.0) > 0
+        assumed = parts.inside @ (assembly.offers.current & ~assembly.shelf.facings_known)
         for name in ("facings", "space", "lost_units"):
             today[name] = np.where(assumed, np.nan, today[name])
         today["space_share"] = today["space_share"] * (np.nan if assumed.any() else 1)

@@ -171,7 +171,8 @@ class _Planner:
                 )
             offered = given.offered
             row = {"store": name, "cluster": cluster[number], "products": len(offered)}
-            rows.append(row | _store_values(alone, given, common and self._in_store(own, common)))
+            for_all = None if common is None else self._in_store(own, common)
+            rows.append(row | _store_values(alone, given, for_all))
             ranges.append(offered.assign(store=name).filter(_RANGE_COLUMNS))
         return pd.DataFrame(rows), pd.concat(ranges, ignore_index=True)
 

@@ -45,8 +45,9 @@ class Stores:
             # Every store must have the same levels to choose from.
             products[heading("max_facings", "max_facings")] = shelving.most
             products[heading("facings", "facings")] = today
-        settings = assembly_of(problem).given_settings | {"store_count": int(members.sum())}
-        settings |= {"period_days": self.period_days} if self.period_days else {}
+        days = self.period_days or assembly_of(problem).settings.period_days
+        own = {"store_count": float(members.sum()), "period_days": days}
+        settings = assembly_of(problem).given_settings | own
         rules = _limited(problem, limits)
         return in_store(problem, units, products=products, settings=settings, rules=rules)
 

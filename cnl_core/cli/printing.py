@@ -7,8 +7,8 @@ import unicodedata
 
 import pandas as pd
 
-from cnl_core.analysis import compare
-from cnl_core.export import period_words
+from cnl_core.analysis import compare, space_by_group
+from cnl_core.export import period_words, plans_facings, shelf_in_words
 from cnl_core.problem import Plan, Problem, Solution, assembly_of, evaluate
 
 _MONEY = ("price", "revenue", "profit")
@@ -28,6 +28,15 @@ def totals_text(solution: Solution) -> str:
     return f"Money and units are {period_words(problem)}.\n" + table_text(
         totals.rename(columns={"plan": ""}), problem
     )
+
+
+def shelf_text(solution: Solution) -> str:
+    """With several categories, it lists the space of each."""
+    if not plans_facings(solution.problem):
+        return ""
+    table = space_by_group(solution).filter(["group", "products", "space_today", "space"])
+    listing = table_text(table.dropna(axis=1), solution.problem) if len(table) > 1 else ""
+    return "\n".join(filter(None, [textwrap.fill(shelf_in_words(solution), _WIDTH), listing]))
 
 
 def checks_text(doubts: pd.DataFrame) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from cnl_core.analysis import checks
 from cnl_core.cli import options as shared
-from cnl_core.cli.printing import checks_text, show, table_text, totals_text
+from cnl_core.cli.printing import checks_text, shelf_text, show, table_text, totals_text
 from cnl_core.cli.running import add_result_options, solved, write_output
 from cnl_core.errors import InputError
 from cnl_core.export import solution_record
@@ -46,6 +46,7 @@ def run(options: argparse.Namespace) -> int:
         show(
             solution.summary(),
             totals_text(solution),
+            shelf_text(solution),
             checks_text(doubts),
             table_text(solution.offered, problem),
         )

@@ -15,7 +15,7 @@ from cnl_core.estimation.groundwork import FITTED_SETTINGS
 from cnl_core.estimation.learned import Learned
 from cnl_core.estimation.record import as_setting, check_price_unit, on_record
 from cnl_core.estimation.remarks import FITTED, measured_in_words
-from cnl_core.problem import Problem, assembly_of
+from cnl_core.problem import Problem, assembly_of, average_period
 from cnl_core.tables import DEFAULT_ANY_PRODUCT_SHARE, UNITS, Measured, numbers_or
 
 _LEAST_BUYING, _LEAST_LEAVING = 0.005, 0.1
@@ -38,6 +38,7 @@ def learned_problem(learned: Learned, warnings: tuple[str, ...], leaving: float 
     )
     period = "average period" if learned.ground.frame.timed else "whole history"
     own = {"period": period, "price_ladder": sheet.given_settings.get("price_ladder")}
+    own |= average_period(study.sheet, study.panel.markets)
     problem = start.replace(
         products=products,
         rules=sheet.tables.get("rules"),

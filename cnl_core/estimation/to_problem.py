@@ -18,7 +18,7 @@ from cnl_core.estimation.likelihood import Structure, Tastes
 from cnl_core.estimation.panel import Panel
 from cnl_core.estimation.record import check_price_unit, on_record
 from cnl_core.notices import Findings
-from cnl_core.problem import Problem, assembly_of
+from cnl_core.problem import Problem, assembly_of, average_period
 from cnl_core.tables import DEFAULT_NO_PURCHASE_SHARE, Names
 
 _HIGHEST_UTILITY = 60  # keeps a weight within what a table may hold
@@ -178,6 +178,7 @@ def _settings(
         **dict.fromkeys(["allocate_by", "any_product_share", "retention"]),
         **dict.fromkeys(FITTED_SETTINGS),
         "period": "average period" if panel.period is not None else "whole history",
+        **average_period(sheet, panel.markets),
         "shoppers": shoppers / periods,
         "note": note.strip(),
     }

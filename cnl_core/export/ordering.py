@@ -18,6 +18,8 @@ def decision_table(plan: Plan, confidence: pd.DataFrame | None = None) -> pd.Dat
         table.insert(table.columns.get_loc("decision") + 1, "confidence", confidence["confidence"])
     at_stake = table.filter(["revenue", "revenue_today"]).max(axis=1)
     rank = table["decision"].map(_UNCHANGED).fillna(0)
+    if "facings_today" in table:
+        rank -= 0.5 * ((table["facings"] - table["facings_today"]).abs() > 0)
     return table.iloc[np.lexsort((-table["incremental_value"], -at_stake, rank))].reset_index(
         drop=True
     )

@@ -15,9 +15,11 @@ from cnl_core.analysis import (
     estimates,
     gain_range,
     gain_sources,
+    space_by_group,
 )
 from cnl_core.export.ordering import decision_table
-from cnl_core.export.wording import PROOF_COVERS, gain_in_words, period_words, transfer_note
+from cnl_core.export.shelf import plans_facings, shelf_in_words
+from cnl_core.export.wording import gain_in_words, period_words, proof_covers, transfer_note
 from cnl_core.io import write_csv, write_workbook
 from cnl_core.problem import Solution, assembly_of, evaluate, has_gain, proof_in_words
 
@@ -49,7 +51,8 @@ def plan_tables(solution: Solution) -> dict[str, pd.DataFrame]:
         ""
         if today is None or today.feasible
         else "Today's range does not meet the rules, so the plan has less to work with.",
-        f"{proof_in_words(solution.status, solution.guarantee)} {PROOF_COVERS}",
+        f"{proof_in_words(solution.status, solution.guarantee)} {proof_covers(solution)}",
+        shelf_in_words(solution),
         transfer_note(transfer),
         assembly.settings.note,
         *problem.notices,
@@ -58,6 +61,7 @@ def plan_tables(solution: Solution) -> dict[str, pd.DataFrame]:
         "Summary": totals[["plan", "products", "revenue", "profit", "units"]].dropna(axis=1),
         "Checks": checks(solution)[["message", "remedy"]],
         "Range": outcome.offered,
+        "Space": space_by_group(outcome) if plans_facings(problem) else pd.DataFrame(),
         "Decisions": decision_table(solution, close_calls(solution, time_limit=_SECONDS_A_CASE)),
         "Sources of the gain": gain_sources(solution) if has_gain(problem) else pd.DataFrame(),
         "Estimates": estimates(problem),
@@ -76,9 +80,11 @@ def plan_workbook(solution: Solution, warning: str = "") -> bytes:
     amount = "#,##0" if settings.shoppers else "0.0000"
     formats = {
         "price": f"{symbol}#,##0.00",
-        **dict.fromkeys(["units", "low", "high"], amount),
+        **dict.fromkeys(["units", "low", "high", "lost_units"], amount),
         "value": ("" if settings.objective == "units" else symbol) + amount,
         "share": "0.0%",
+        "space_share": "0.0%",
+        "days_of_supply": "#,##0.0",
         "no_purchase_share": "0.0%",
     }
     formats |= dict.fromkeys(["revenue", "profit", "incremental_value"], symbol + amount)

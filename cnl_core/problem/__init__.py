@@ -28,7 +28,7 @@ from cnl_core.problem.edits import (
     with_price_index,
     with_rules,
 )
-from cnl_core.problem.facings import Scope, folded, values_and_rules
+from cnl_core.problem.facings import LISTING, Scope, folded, values_and_rules
 from cnl_core.problem.figures import (
     default_bands,
     has_gain,
@@ -43,7 +43,9 @@ from cnl_core.problem.figures import (
 )
 from cnl_core.problem.files import load, save
 from cnl_core.problem.outcome import Outcome, evaluate
+from cnl_core.problem.periods import average_period
 from cnl_core.problem.sales import Sales, read_sales, reading_of
+from cnl_core.problem.shelf_edits import space_today, with_facings, within_todays_space, without_facings
 from cnl_core.problem.shrinking import shrink
 from cnl_core.problem.solution import (
     METHODS,
@@ -79,6 +81,7 @@ from cnl_core.problem.walling import suggested_walls, with_walls
 __all__ = [
     "Assembly",
     "GUARANTEE",
+    "LISTING",
     "METHODS",
     "Method",
     "Outcome",
@@ -92,6 +95,7 @@ __all__ = [
     "Status",
     "amounts",
     "assembly_of",
+    "average_period",
     "best_plan",
     "build_problem",
     "cap_on",
@@ -132,6 +136,7 @@ __all__ = [
     "shrink",
     "solve",
     "solve_within",
+    "space_today",
     "starting_problem",
     "suggested_walls",
     "totals",
@@ -139,6 +144,7 @@ __all__ = [
     "values_and_rules",
     "volume",
     "wanted_guarantee",
+    "with_facings",
     "with_locks",
     "with_max",
     "with_nests",
@@ -146,5 +152,7 @@ __all__ = [
     "with_rules",
     "with_starting_assumptions",
     "with_walls",
+    "within_todays_space",
+    "without_facings",
     "written",
 ]

@@ -11,6 +11,7 @@ import pandas as pd
 
 from cnl_core.errors import InputError
 from cnl_core.problem.definition import Problem
+from cnl_core.problem.facings import LISTING
 from cnl_core.problem.outcome import Outcome
 from cnl_core.problem.valuation import Valuation
 from cnl_core.progress import Progress
@@ -98,11 +99,14 @@ class Solution:
     def summary(self) -> str:
         """The value, the proof and the time taken, in a few lines for people."""
         objective = self.outcome._assembly.settings.objective
+        linearised = "The proof takes other plans' empty shelves to first order.\n" * (
+            self.outcome._assembly.shelf is not None and self.proved_by != LISTING
+        )
         return (
             f"{len(self.offered):,} products, expected {objective} {self.objective:,.6g} per "
             "shopper.\n"
             f"{proof_in_words(self.status, self.guarantee)}\n"
-            f"Upper bound {self.upper_bound:,.6g}, by {self.proved_by}, in {self.seconds:.2f} s."
+            f"{linearised}Upper bound {self.upper_bound:,.6g}, by {self.proved_by}, in {self.seconds:.2f} s."
         )
 
 

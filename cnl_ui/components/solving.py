@@ -7,7 +7,7 @@ import time
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.export import PROOF_COVERS
+from cnl_core.export import proof_covers
 from cnl_core.problem import METHODS, proof_in_words
 from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import OBJECTIVES
@@ -144,8 +144,8 @@ def proof(solution: cnl.Solution) -> None:
             " No range within your rules can beat "
             f"{units.write(solution.upper_bound * units.shoppers)} of {units.objective}."
         )
-    words = text.markdown(f"{words} {PROOF_COVERS} Solved in {solution.seconds:.2f} s.")
-    if solution.status in (cnl.Status.OPTIMAL, cnl.Status.GUARANTEED):
+    words = text.markdown(f"{words} {proof_covers(solution)} Solved in {solution.seconds:.2f} s.")
+    if solution.status in (cnl.Status.OPTIMAL, cnl.Status.GUARANTEED, cnl.Status.SETTLED):
         st.caption(f":material/verified: {words}")
     else:
         st.warning(words, icon=":material/timer:")

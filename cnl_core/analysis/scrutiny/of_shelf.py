@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cnl_core.analysis.scrutiny.review import Doubt, Review
-from cnl_core.problem import Problem, assembly_of, limits_the_space, rules_of, with_rules
+from cnl_core.problem import Problem, assembly_of, limits_the_space, rules_of, space_today, with_rules, within_todays_space
 from cnl_core.rules import Rule, RuleKind
 from cnl_core.tables import numbers_or
 
@@ -17,19 +17,17 @@ _GAIN_THAT_MATTERS = 0.02
 
 
 def unlimited_space(review: Review) -> Doubt | None:
-    shelf = review.assembly.shelf
-    if shelf is None or limits_the_space(review.problem) or "space_today" not in review.table:
+    today = space_today(review.problem)
+    if not today or limits_the_space(review.problem):
         return None
-    planned, today = (review.table[name].sum() for name in ("space", "space_today"))
-    if not shelf.facings_known[review.units_today > 0].all() or not 0 < 1.005 * today < planned:
+    if (planned := review.table["space"].sum()) < 1.005 * today:
         return None
-    rule = Rule("Shelf space", sum_of="width", max=round(float(today), 6))
     return Doubt(
         "no_shelf_limit",
         f"No rule limits the shelf, and the plan takes {planned / today - 1:.0%} more space than "
         "today.",
         "Keep to today's space",
-        partial(with_rules, review.problem, [*rules_of(review.problem), rule]),
+        partial(within_todays_space, review.problem),
     )
 
 

@@ -55,7 +55,7 @@ class Rivals:
         share = by_offer.sum(bought)
         rise = by_offer.sum(bought * exponent * (1 + (sigma - 1) * part))
         rise -= share * by_offer.sum(bought * exponent * sigma)
-        reach = self.shelf.reach[:, self.shelf.offers.product]
+        reach = self.shelf.reach
         units = (reach * share).sum(axis=0)
         return units, (reach * rise).sum(axis=0) / units
 

@@ -39,6 +39,7 @@ class Shelf:
     demand: Demand
     offers: Offers  # at every price and number of facings, with their weights while in stock
     listed: Ints  # each product's offer at its listed price, with today's facings or the fewest
+    volume: Floats  # by offer: the units a period if every shopper chose it
     refills: Floats  # by product: how often a shelf is filled in a period, in all stores together
     facings_known: Mask  # by product: whether today's were given, and not assumed
     topped_up: Mask  # by product: whether it sells more today than its deliveries could bring
@@ -54,10 +55,8 @@ class Shelf:
 
     @cached_property
     def reach(self) -> Floats:
-        """(segments, products): the units a period if every shopper of the market chose it."""
-        demand = self.demand
-        assert demand.settings.shoppers is not None
-        return demand.settings.shoppers * demand.markets.reach * demand.quantity
+        """(segments, offers): the units a period if every shopper of the market chose it."""
+        return self.demand.markets.reach[:, self.offers.product] * self.volume
 
     @cached_property
     def utility(self) -> Floats:
@@ -91,8 +90,9 @@ class Shelf:
         It covers the longest interval, in which the other products are filled several times.
         """
         crowd, capacity, steps = Crowd(self.places, utility), self.capacity[offer], self._steps
-        each_step = self.reach / self.refills / steps
-        chances = crowd.chances(carried * 1.0)
+        reach = self.reach.T[offer].swapaxes(-1, -2)
+        each_step = reach / self.refills / steps
+        chances = crowd.chances(carried.astype(float))
         so_far, wanted, sold = np.zeros((3, *offer.shape))
         while_there = np.zeros(chances.shape)
         for step in range(steps.max()):
@@ -100,13 +100,13 @@ class Shelf:
             there = in_stock(so_far + (each_step * chances).sum(axis=-2) / 2, capacity)
             chances = crowd.chances(there * carried)
             so_far += (each_step * chances).sum(axis=-2)
-            wanted += (self.reach * chances).sum(axis=-2) / steps.max()
+            wanted += (reach * chances).sum(axis=-2) / steps.max()
             if (ends := (step + 1) % steps == 0).any():
                 sold += ends * so_far * served(so_far, capacity) * steps / steps.max()
             while_there += (there[..., None, :] + 1e-9) * chances
         share = np.minimum(np.divide(sold * self.refills, wanted, out=sold, where=wanted > 0), 1)
         # Segments share a product's sales as they chose it while it was there.
-        units = np.maximum((self.reach * while_there).sum(axis=-2), 1e-300)
+        units = np.maximum((reach * while_there).sum(axis=-2), 1e-300)
         chosen = while_there * (wanted * share * carried / units)[..., None, :]
         return Flow(offer, carried, wanted, share, chosen)
 

@@ -11,7 +11,7 @@ from cnl_core import limits
 from cnl_core.arrays import Floats, Ints, Mask, Runs
 from cnl_core.catalogue import Catalogue, Offers, Shelving
 from cnl_core.demand.logit import shares_at
-from cnl_core.demand.pricing import utility_to_elasticity
+from cnl_core.demand.pricing import bought_at, utility_to_elasticity
 from cnl_core.demand.shelf.shelf import Shelf
 from cnl_core.demand.shelf.stock import capacity_for, demand_behind, demand_that_empties, served
 from cnl_core.demand.weighing import Demand
@@ -21,6 +21,7 @@ _ENOUGH = 0.999  # of its demand, for a product whose facings today are not know
 _SELLS_OUT = 0.98  # of the deliveries; sales at a shelf that empties more often tell no more
 _FULL = 1.02  # sales up to this many times the deliveries are a shelf that sells out, and chance
 _SERVED_IF_TOPPED_UP = 0.95
+_ENDLESS = 1e9  # refills
 _AIM, _GOOD_ENOUGH = 1e-8, 1e-3  # in log demand
 _ROUNDS, _MEMORY = 80, 8
 
@@ -31,12 +32,24 @@ def stock_shelf(
     """`priced` has the weights that give today's sales, so they include today's empty shelves."""
     shelving, settings = catalogue.shelving, demand.settings
     assert shelving is not None and settings.period_days is not None
-    _check_can_stock(demand)
+    _check_can_leave(demand)
     at_listed = priced.nearest(catalogue.products["price"].to_numpy(float))
     weight = priced.weight[:, at_listed]
     shares = shares_at(demand.logits, weight, priced.on_sale)[0]
-    sold = settings.shoppers * (demand.markets.reach * shares).sum(axis=0) * demand.quantity
+
+    def volume(offers: Offers) -> Floats:
+        each = demand.quantity[offers.product] * bought_at(offers, catalogue.products, settings)
+        return (settings.shoppers or 1) * each
+
+    sold = (demand.markets.reach * shares).sum(axis=0) * volume(priced)[at_listed]
     refills = settings.store_count * settings.period_days / shelving.days_between_deliveries
+    if settings.shoppers is None:
+        refills = refills * _ENDLESS
+        findings.notice(
+            "no_volume",
+            "Nothing says how much sells, so no shelf is taken to run out, and facings count only "
+            "through space_elasticity. Add the setting shoppers, per period.",
+        )
     current = priced.on_sale & (priced.current is not None)
     known = current & ~np.isnan(shelving.today)
     over = known & (sold / refills > _FULL * shelving.today * shelving.units_per_facing)
@@ -61,7 +74,7 @@ def stock_shelf(
         offers.amounts["facings"] / np.where(current, facings, usual)[offers.product]
     )
     offers = replace(offers, weight=offers.weight * np.exp(np.clip(visibility, -50, 50)))
-    shelf = Shelf(shelving, demand, offers, listed, refills, known, over)
+    shelf = Shelf(shelving, demand, offers, listed, volume(offers), refills, known, over)
     _tell(catalogue, current & ~known, over, findings)
     if not current.any():
         return shelf
@@ -69,10 +82,7 @@ def stock_shelf(
     return replace(shelf, offers=replace(offers, weight=offers.weight * lift[offers.product]))
 
 
-def _check_can_stock(demand: Demand) -> None:
-    if demand.settings.shoppers is None:
-        message = "plan_facings needs to know how much sells. Add the setting shoppers, per period."
-        raise refusal("missing_setting", "settings", message, "value")
+def _check_can_leave(demand: Demand) -> None:
     if not all(logit.can_leave for logit in demand.logits):
         message = (
             "with plan_facings, a shopper must be able to leave an empty shelf. Give a "

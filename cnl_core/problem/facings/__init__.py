@@ -2,6 +2,6 @@
 
 from cnl_core.problem.facings.linearising import folded
 from cnl_core.problem.facings.listing import values_and_rules
-from cnl_core.problem.facings.rounds import Scope, settle
+from cnl_core.problem.facings.rounds import LISTING, Scope, settle
 
-__all__ = ["Scope", "folded", "settle", "values_and_rules"]
+__all__ = ["LISTING", "Scope", "folded", "settle", "values_and_rules"]

@@ -36,11 +36,11 @@ def split(assembly: Assembly) -> Model:
 
     The fixed parts are sold in one more market. That is slower to solve, but nearer the shelf.
     """
-    model, held, demand = assembly.model, assembly.held, assembly.demand
-    assert held is not None and demand.settings.shoppers is not None
+    model, held, shelf = assembly.model, assembly.held, assembly.shelf
+    assert held is not None and shelf is not None
     payoff = model.payoff
     worth = np.minimum(np.maximum(_worth(assembly), _LEAST_WORTH * payoff), payoff)
-    chosen = held.wanted * held.served / demand.settings.shoppers / demand.quantity[model.product]
+    chosen = held.wanted * held.served / shelf.volume
     fixed = chosen * np.divide(payoff - worth, worth, out=np.zeros(len(worth)), where=worth > 0)
     markets, edges = model.log_weight.shape
     log_weight = np.full((markets + 1, edges + model.n_offers), -np.inf)

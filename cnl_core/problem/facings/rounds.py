@@ -88,8 +88,8 @@ class _Search:
 
     def climb(self, start: Mask | None) -> _Plan:
         """A good plan that meets the rules, by local search alone."""
-        offers = self.assembly.offers
-        usual = np.isin(np.arange(len(offers.product)), self.assembly.listed[offers.on_sale])
+        listed = self.assembly.listed[self.assembly.offers.on_sale]
+        usual = np.isin(np.arange(len(self.allowed)), listed)
         best = self._valued(usual if start is None else start)
         for _ in range(_MOST_ROUNDS):
             model = split(best.assembly)
@@ -145,7 +145,7 @@ class _Search:
     def _scoped(self, model: Model) -> Model:
         if not self.carried.any():
             return model
-        return with_row(model, self.carried[model.product] * 1.0, low=self.carried.sum())
+        return with_row(model, self.carried[model.product].astype(float), low=self.carried.sum())
 
     def _valued(self, offers: Mask) -> _Plan:
         assembly = self.assembly.at(offers)

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from cnl_core.arrays import Floats, Ints
+from cnl_core.io import values
 from cnl_core.notices import quoted
 from cnl_core.sales.columns.across import find_across
 from cnl_core.sales.columns.cells import Cells
@@ -22,6 +23,7 @@ from cnl_core.sales.columns.statuses import is_status
 from cnl_core.tables import match_headings
 
 _OWN = (Role.CURRENT, Role.LIKE, Role.LIKE_MULTIPLIER, Role.ELASTICITY)
+_SIZES = ("width", "height", "depth")  # these are kept anyway, unless they vary within a product
 _CONTEXT = (Role.FIRST_SALE, Role.LAST_SALE, Role.DATE, Role.TIME, Role.ORDER, Role.CUSTOMER)
 _COUNTS = (Role.DAYS_OUT_OF_STOCK, Role.DAYS_IN_STOCK, Role.STORES_RANGED, Role.TRAFFIC)
 _OF_LINES = (Role.DATE, Role.PERIOD, Role.YEAR, Role.TIME, Role.ORDER, Role.CUSTOMER, Role.STORE)
@@ -110,6 +112,9 @@ def find_own_columns(export: Export) -> None:
         cells = export.columns.get(own.get(role, ""))
         if cells and not export.the(role) and (role is not Role.CURRENT or cells.is_flag):
             export.give(cells, role, "It is one of the planner's own columns.")
+    for heading in match_headings("shelving", [cells.heading for cells in export.free]).values():
+        if export.columns[heading].is_numeric and values.key(heading) not in _SIZES:
+            export.give(export.columns[heading], Role.KEEP, "Facings can be planned with it.")
 
 
 def _take_best(export: Export, role: Role, numeric: bool = False) -> None:
