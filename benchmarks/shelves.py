@@ -13,6 +13,7 @@ import pandas as pd
 
 import cnl_core as cnl
 from cnl_core.arrays import Floats
+from cnl_core.problem import assembly_of
 
 PERIOD_DAYS = 28
 _RUNS = 400  # shops simulated side by side
@@ -70,21 +71,20 @@ class Shop:
     quantity: Floats  # by product: the units that one choice of it is worth
 
     @classmethod
-    def of(cls, problem: cnl.Problem) -> Shop:
-        """The truth is a problem without facings, whose units are demand."""
-        products, settings = problem.products, problem.settings
-        nests = problem.nests.set_index("nest")["dissimilarity"]
-        parts = problem.memberships.pivot(index="product", columns="nest", values="allocation")
-        parts = parts.reindex(index=products["product"], columns=nests.index).fillna(0).to_numpy()
-        weight = parts * problem.weights["weight"].to_numpy()[:, None]
-        today = cnl.evaluate(problem).offered
-        return cls(
-            weight ** (1 / nests.to_numpy()) if settings["convention"] == "power" else weight,
-            nests.to_numpy(),
-            settings["no_purchase_weight"],
-            settings["shoppers"] / PERIOD_DAYS,
-            (today["units"] / today["share"]).to_numpy() / settings["shoppers"],
-        )
+    def all_of(cls, truth: cnl.Problem) -> list[Shop]:
+        """The truth is a problem without facings or a ladder, whose units are demand."""
+        assembly = assembly_of(truth)
+        model, shops = assembly.model, []
+        for share, outside, log_weight in zip(
+            model.share, model.outside, model.log_weight, strict=True
+        ):
+            weight = np.zeros((model.n_offers, model.n_nests))
+            weight[model.edge_offer, model.edge_nest] = np.exp(log_weight)
+            shoppers = share * truth.settings["shoppers"] / PERIOD_DAYS
+            shops.append(
+                cls(weight, model.dissimilarity, outside, shoppers, assembly.demand.quantity)
+            )
+        return shops
 
     def rates(self, there: Floats) -> Floats:
         """(runs, products): units a day, given which products are on the shelf."""
@@ -120,3 +120,28 @@ def simulate(
             stock[open_, choice] -= 1
             sold += np.bincount(choice, minlength=len(sold))
     return sold / runs * PERIOD_DAYS / horizon
+
+
+def simulated_units(
+    shops: list[Shop], sheet: pd.DataFrame, plan: pd.DataFrame, seed: int = 0, runs: int = _RUNS
+) -> Floats:
+    facings = plan.set_index("product")["facings"].reindex(sheet["product"]).fillna(0).to_numpy()
+    capacity = facings * sheet["units_per_facing"].to_numpy()
+    return simulate(shops, capacity, sheet["days_between_deliveries"].to_numpy(), seed, runs)
+
+
+def simulated_value(
+    shops: list[Shop], sheet: pd.DataFrame, plan: pd.DataFrame, seed: int = 0, runs: int = _RUNS
+) -> float:
+    """A plan's profit in a period."""
+    return float(simulated_units(shops, sheet, plan, seed, runs) @ (sheet["price"] - sheet["cost"]))
+
+
+def as_sold(truth: cnl.Problem, runs: int = _RUNS) -> cnl.Problem:
+    """What the planner is given: the sales of today's facings, and how many shoppers buy nothing."""
+    sheet, shops = truth.products, Shop.all_of(truth)
+    sold = simulated_units(shops, sheet, sheet, seed=1, runs=runs)
+    buying = (sold / shops[0].quantity).sum() / truth.settings["shoppers"]
+    return truth.replace(products=sheet.assign(units=sold)).with_settings(
+        plan_facings=True, period_days=PERIOD_DAYS, no_purchase_share=1 - buying
+    )

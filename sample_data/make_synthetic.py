@@ -209,12 +209,12 @@ def shelf() -> cnl.Problem:
     rng = np.random.default_rng(3)
     # For each category: a price, a width in cm, the units in a facing, and a month's demand.
     categories = {
-        "Coffee": (["ground", "beans", "instant", "pods", "decaf"], 4.6, 10, 7, 52),
+        "Coffee": (["ground", "beans", "instant", "pods", "decaf"], 4.6, 10, 7, 44),
         "Tea": (["black", "green", "herbal", "Earl Grey", "chai"], 2.7, 13, 8, 30),
         "Cocoa": (["classic", "dark", "light", "malted"], 3.4, 11, 6, 13),
     }
     brands = {"Alder": (1.25, 0.9), "Brook": (1.0, 1.4), "Own label": (0.7, 1.0)}
-    rows = []
+    rows: list[dict[str, object]] = []
     for category, (kinds, usual, width, deep, demand) in categories.items():
         for brand, (rank, kind) in itertools.product(brands, enumerate(kinds)):
             dearness, liking = brands[brand]
@@ -232,7 +232,7 @@ def shelf() -> cnl.Problem:
                     "units": units,
                     "width": width + int(rng.integers(-2, 3)),
                     "units_per_facing": deep + int(rng.integers(-1, 2)),
-                    "max_facings": 8,
+                    "max_facings": 10,
                 }
             )
     products = pd.DataFrame(rows)
@@ -249,7 +249,7 @@ def shelf() -> cnl.Problem:
     }
     attributes = {"attribute": ["kind", "brand"], "importance": [55, 30]}
     needed = np.ceil(0.8 * products["units"] / 4 / products["units_per_facing"])
-    today = products[["product"]].assign(facings=needed.clip(lower=2))
+    today = products[["product"]].assign(facings=needed.clip(2, 8))
     unlimited = cnl.Problem(products, attributes=attributes, settings=settings)
     sold = np.floor(cnl.evaluate(unlimited, today).offered["units"])
     products.insert(8, "facings", today["facings"])

@@ -19,6 +19,11 @@ SHEET = pd.DataFrame(
         "brand": ["Acme", "Acme", "Birch", "Birch"],
     }
 )
+SHELF = cnl.Problem(
+    SHEET.assign(facings=2, max_facings=3, units_per_facing=30, width=10),
+    rules=[{"sum_of": "width", "max": 60}],
+    settings={"plan_facings": "yes", "period_days": 28, "days_between_deliveries": 7},
+)
 CONFLICT = [{"sum_of": "count", "max": 1}, {"sum_of": "count", "min": 2}]
 STORE_SALES = pd.concat([SHEET[["product", "units"]].assign(store=store) for store in "NS"])
 
@@ -43,6 +48,7 @@ def results():
     plain = cnl.Problem(SHEET, rules=[{"sum_of": "count", "max": 2}])
     solution, plan, analysis = cnl.solve(problem, 1), cnl.solve(plain, 1), cnl.analysis
     test = cnl.backtest(history(), SHEET)
+    faced = cnl.solve(SHELF, 1)
     return {
         "Problem": problem,
         "Problem of segments": mixture,
@@ -56,6 +62,10 @@ def results():
         "Solution.method": {str(solution.method)},
         "Outcome": solution.outcome,
         "Outcome of segments": cnl.evaluate(mixture),
+        "Outcome of facings": faced.outcome,
+        "decisions of facings": analysis.decisions(faced),
+        "space_by_group": analysis.space_by_group(faced, "brand"),
+        "worth_of_space": analysis.worth_of_space(faced),
         "History": cnl.load_history(history()),
         "Sales": cnl.read_sales(order_lines(), SHEET[["product", "cost", "brand"]]),
         "Fit": cnl.fit(history(), SHEET, starts=1),

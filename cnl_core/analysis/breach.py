@@ -34,8 +34,6 @@ def least_breach(problem: Problem, held: list[int], time_limit: float) -> Breach
     )
     # A ratio's miss is its row's over a denominator. The largest one gives a lower bound.
     wholes = np.array([1.0 if row.whole is None else np.abs(row.whole).sum() for row in book.rows])
-    # A limit on each product moves by the largest miss, which is at least their mean.
-    wholes = np.where([row.each is not None for row in book.rows], model.product[-1] + 1, wholes)
     plans, floor = [], -np.inf
     for attempt in range(_ROUNDS):
         found = _elastic(problem, wholes, held, control.remaining())
@@ -104,9 +102,15 @@ def _elastic(
     products = sparse.csr_array(
         (np.ones(model.n_offers), (model.product, np.arange(model.n_offers)))
     )
+    on_each = np.array([row.each is not None for row in book.rows])
     constraints = [products @ offered <= 1]
     for side, (sign, limit) in enumerate(((-1, model.rule_min), (1, model.rule_max))):
-        real, scaled = np.flatnonzero(np.isfinite(limit)), limit / model.rule_scale
+        real, scaled = np.flatnonzero(np.isfinite(limit) & ~on_each), limit / model.rule_scale
+        # A limit on each product must move by the largest miss, and not by their sum.
+        for place in np.flatnonzero(np.isfinite(limit) & on_each):
+            row, number = book.rows[place], owner[place]
+            reach = may_move[place] * _yardsticks(problem)[number, side] * slacks[side, number]
+            constraints.append(cp.multiply(np.abs(row.amounts), offered[row.offers]) <= reach)
         # How far a slack of 1 moves each row. Removing a rule puts its rows out of reach.
         stretch = may_move * np.where(
             has_limit[owner],

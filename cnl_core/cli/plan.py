@@ -11,16 +11,17 @@ from typing import Any
 import pandas as pd
 
 from cnl_core.analysis import checks, gain_range
+from cnl_core.cli import facings
 from cnl_core.cli import options as shared
 from cnl_core.cli.fit import progress_bar
-from cnl_core.cli.printing import checks_text, show, table_text, totals_text
+from cnl_core.cli.printing import checks_text, shelf_text, show, table_text, totals_text
 from cnl_core.cli.running import add_result_options, solved, write_output
 from cnl_core.errors import InputError
 from cnl_core.estimation import LearnedDemand, learn_demand
 from cnl_core.export import (
-    PROOF_COVERS,
     decision_table,
     gain_in_words,
+    proof_covers,
     size_advice,
     solution_record,
 )
@@ -76,6 +77,7 @@ def add_parser(commands: Any) -> None:
         action="store_true",
         help="plan from the totals and the starting assumptions, without learning from the dates",
     )
+    facings.add_options(parser)
     parser.add_argument("--sheet", help="the workbook's sheet that holds the sales")
     shared.add_reading_options(parser)
     shared.add_date_option(parser)
@@ -101,7 +103,9 @@ def run(options: argparse.Namespace) -> int:
         sales = sales.where(column.strip(), value.strip())
     start = sales.to_problem(separate_by=options.separate_by)
     problem = _as_asked(start, options)
+    facings.as_asked(problem, options)  # its faults are told before the wait for the history
     problem, learning = _learned(sales, problem, options)
+    problem = facings.as_asked(problem, options, tell=True)
     # What the history measured is no longer assumed.
     read = start.notices
     if learning and learning.learned:
@@ -125,12 +129,14 @@ def run(options: argparse.Namespace) -> int:
         show(
             gain_in_words(solution, ends) if ends else "",
             totals_text(solution),
+            shelf_text(solution),
             checks_text(doubts),
             _changes_text(solution),
+            _facings_text(solution),
             _cut_text(solution)
-            if options.max_products is None and options.max_space is None
+            if options.max_products is None and options.max_space is None and not options.facings
             else "",
-            f"{proof_in_words(solution.status, solution.guarantee)} {PROOF_COVERS}",
+            f"{proof_in_words(solution.status, solution.guarantee)} {proof_covers(solution)}",
         )
     write_output(options.output, solution, record)
     return 0
@@ -160,7 +166,7 @@ def _as_asked(problem: Problem, options: argparse.Namespace) -> Problem:
     rules = []
     if options.max_products is not None:
         rules.append(Rule("Range size", sum_of="count", max=options.max_products))
-    if options.max_space is not None:
+    if options.max_space is not None and not options.facings:
         rules.append(
             Rule("Shelf space", sum_of=_width_column(problem.products), max=options.max_space)
         )
@@ -204,6 +210,20 @@ def _changes_text(solution: Solution) -> str:
         changes.filter(columns),
         solution,
         "--output plan.xlsx lists them all, with reasons",
+    )
+
+
+def _facings_text(solution: Solution) -> str:
+    if "facings" not in solution.offered:
+        return ""
+    table = decision_table(solution)
+    table = table[table["facings"].notna() & (table["facings"] != table["facings_today"])]
+    columns = ["product", "name", "facings_today", "facings", "days_of_supply", "lost_units"]
+    return _listing(
+        "New facings." * bool(len(table)),
+        table.filter(columns).dropna(axis=1, how="all"),
+        solution,
+        "--output plan.xlsx lists them all",
     )
 
 

@@ -91,7 +91,7 @@ def _cells(column: pd.Series) -> list[str]:
         0
         if typical >= 10 or (column % 1 == 0).all()
         else 1
-        if typical >= 1
+        if typical >= 1 or column.name == "lost_units"
         else 2
         if typical >= 0.1
         else 4

@@ -5,7 +5,14 @@ from cnl_core.export.differences import differences, side_by_side
 from cnl_core.export.ordering import decision_table
 from cnl_core.export.plan import plan_csv, plan_tables, plan_workbook, solution_record
 from cnl_core.export.range_size import SizeAdvice, size_advice
-from cnl_core.export.shelf import SKETCH, knows_today, plans_facings, shelf_blocks, shelf_in_words, space_unit
+from cnl_core.export.shelf import (
+    SKETCH,
+    knows_today,
+    plans_facings,
+    shelf_blocks,
+    shelf_in_words,
+    space_unit,
+)
 from cnl_core.export.wording import (
     gain_in_words,
     gain_of,

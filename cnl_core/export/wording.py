@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import pandas as pd
 
-from cnl_core.problem import LISTING, Plan, Problem, Solution, assembly_of, evaluate, outcome_of
+from cnl_core.problem import (
+    Plan,
+    Problem,
+    Solution,
+    assembly_of,
+    evaluate,
+    outcome_of,
+    proof_caveat,
+)
 
-PROOF_COVERS = "That is a proof about the search, not about the forecast."
+_PROOF_COVERS = "That is a proof about the search, not about the forecast."
 
 
 def proof_covers(solution: Solution) -> str:
-    if assembly_of(solution.problem).shelf is None or solution.proved_by == LISTING:
-        return PROOF_COVERS
-    return (
-        f"{PROOF_COVERS} It takes other plans' empty shelves to first order, from this plan's "
-        "demand."
-    )
+    return _PROOF_COVERS + proof_caveat(solution)
 
 
 def period_words(problem: Problem) -> str:

@@ -28,7 +28,7 @@ from cnl_core.problem.edits import (
     with_price_index,
     with_rules,
 )
-from cnl_core.problem.facings import LISTING, Scope, folded, values_and_rules
+from cnl_core.problem.facings import Scope, folded, values_and_rules
 from cnl_core.problem.figures import (
     default_bands,
     has_gain,
@@ -45,7 +45,12 @@ from cnl_core.problem.files import load, save
 from cnl_core.problem.outcome import Outcome, evaluate
 from cnl_core.problem.periods import average_period
 from cnl_core.problem.sales import Sales, read_sales, reading_of
-from cnl_core.problem.shelf_edits import space_today, with_facings, within_todays_space, without_facings
+from cnl_core.problem.shelf_edits import (
+    space_today,
+    with_facings,
+    within_todays_space,
+    without_facings,
+)
 from cnl_core.problem.shrinking import shrink
 from cnl_core.problem.solution import (
     METHODS,
@@ -55,6 +60,7 @@ from cnl_core.problem.solution import (
     Status,
     last_cells,
     outcome_of,
+    proof_caveat,
     proof_in_words,
     restored_solution,
     valuation_of,
@@ -81,7 +87,6 @@ from cnl_core.problem.walling import suggested_walls, with_walls
 __all__ = [
     "Assembly",
     "GUARANTEE",
-    "LISTING",
     "METHODS",
     "Method",
     "Outcome",
@@ -121,6 +126,7 @@ __all__ = [
     "nests_set_retention",
     "outcome_of",
     "product_labels",
+    "proof_caveat",
     "proof_in_words",
     "read_sales",
     "reading_of",

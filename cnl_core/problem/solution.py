@@ -99,15 +99,19 @@ class Solution:
     def summary(self) -> str:
         """The value, the proof and the time taken, in a few lines for people."""
         objective = self.outcome._assembly.settings.objective
-        linearised = "The proof takes other plans' empty shelves to first order.\n" * (
-            self.outcome._assembly.shelf is not None and self.proved_by != LISTING
-        )
         return (
             f"{len(self.offered):,} products, expected {objective} {self.objective:,.6g} per "
             "shopper.\n"
-            f"{proof_in_words(self.status, self.guarantee)}\n"
-            f"{linearised}Upper bound {self.upper_bound:,.6g}, by {self.proved_by}, in {self.seconds:.2f} s."
+            f"{proof_in_words(self.status, self.guarantee)}{proof_caveat(self)}\n"
+            f"Upper bound {self.upper_bound:,.6g}, by {self.proved_by}, in {self.seconds:.2f} s."
         )
+
+
+def proof_caveat(solution: Solution) -> str:
+    """What follows the proof's sentence in a plan of facings, with a space before it."""
+    if solution.outcome._assembly.shelf is None or solution.proved_by == LISTING:
+        return ""
+    return " Other plans' empty shelves are estimated from this plan's demand."
 
 
 def proof_in_words(status: Status, guarantee: float) -> str:

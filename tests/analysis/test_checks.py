@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import cnl_core as cnl
+from benchmarks.shelves import shelf_problem
 from cnl_core import analysis
 from cnl_core.export import plan_csv, plan_workbook
 from tests.sheets import category, started
@@ -45,6 +46,9 @@ DOUBTFUL = {
     "costs_all_zero": lambda: started(SHEET.assign(cost=0), objective="profit"),
     "group_emptied": lambda: thin_margin(SHEET["brand"] == "B0"),
     "unmeasured_switching": lambda: capped(started(SHEET), 15),
+    "no_shelf_limit": lambda: shelf_problem(12).replace(rules=None),
+    "often_empty": lambda: shelf_problem(12, space=0.25),
+    "gain_from_empty_shelves": lambda: cnl.datasets.load_sample("shelf"),
 }
 
 

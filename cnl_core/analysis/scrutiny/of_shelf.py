@@ -7,7 +7,15 @@ from functools import partial
 import numpy as np
 
 from cnl_core.analysis.scrutiny.review import Doubt, Review
-from cnl_core.problem import Problem, assembly_of, limits_the_space, rules_of, space_today, with_rules, within_todays_space
+from cnl_core.problem import (
+    Problem,
+    assembly_of,
+    limits_the_space,
+    rules_of,
+    space_today,
+    with_rules,
+    within_todays_space,
+)
 from cnl_core.rules import Rule, RuleKind
 from cnl_core.tables import numbers_or
 
