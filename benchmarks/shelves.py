@@ -138,7 +138,7 @@ def simulated_value(
 
 
 def as_sold(truth: cnl.Problem, runs: int = _RUNS) -> cnl.Problem:
-    """What the planner is given: the sales of today's facings, and how many shoppers buy nothing."""
+    """What the planner is given: the sales of today's facings, and the share who buy nothing."""
     sheet, shops = truth.products, Shop.all_of(truth)
     sold = simulated_units(shops, sheet, sheet, seed=1, runs=runs)
     buying = (sold / shops[0].quantity).sum() / truth.settings["shoppers"]

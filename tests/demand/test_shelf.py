@@ -38,6 +38,17 @@ def test_one_product_sells_the_lesser_of_its_demand_and_its_stock():
     assert row["days_of_supply"] == pytest.approx(18 / (80 / 28), rel=1e-3)
 
 
+def test_a_new_product_is_held_back_by_its_facings():
+    sheet = tiny_sheet(0).assign(units=[200, 10, 10, None], like=["", "", "", "P0"], max_facings=40)
+    sheet = sheet.assign(facings=[30, 2, 2, None], units_per_facing=5)
+    problem = cnl.Problem(sheet, settings=FACINGS | STARTING_ASSUMPTIONS)
+    few, many = (
+        cnl.evaluate(problem, sheet.fillna({"facings": n})).offered["units"][3] for n in (1, 40)
+    )
+    assert few == pytest.approx(4 * 5, rel=0.01)
+    assert many == pytest.approx(cnl.analysis.estimates(problem)["units"][0], rel=0.001)
+
+
 def test_the_space_elasticity_is_the_one_given():
     sheet = tiny_sheet(0).assign(facings=20, max_facings=21, units_per_facing=100)
     problem = cnl.Problem(
