@@ -38,6 +38,8 @@ if not limited:
         ui.suggest_size(workspace, solution)
 with second:
     ui.restocking_note(solution.problem)
+with st.container():
+    ui.shelf(workspace, solution)
 view.charts(solution)
 st.subheader("Product by product", anchor=False)
 ui.product_table(workspace, solution, trust)

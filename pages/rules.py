@@ -13,5 +13,7 @@ with st.container():
     in_conflict = view.conflict(workspace)
 view.rules(workspace)
 view.sentences(workspace.problem)
+with st.container():
+    ui.facings_switch(workspace)
 if not in_conflict:
     view.costs(workspace)

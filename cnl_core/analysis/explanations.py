@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from cnl_core.analysis.repricing import price_effects
 from cnl_core.analysis.changes import decisions
 from cnl_core.analysis.flips import flip_flows, flip_gains, shelf_gains
+from cnl_core.analysis.repricing import price_effects
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.notices import quoted
 from cnl_core.problem import (

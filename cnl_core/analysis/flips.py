@@ -27,13 +27,15 @@ def flip_gains(model: Model, plan: Mask) -> Floats:
 
 
 def shelf_gains(assembly: Assembly, plan: Mask, flipped: Ints, about: Floats) -> Floats:
-    """The exact change in value if each of these offers alone is flipped in a plan of facings.
+    """The exact change in value if each of these offers alone is dropped, or is put in.
 
     That takes a run of the shelf for each, so a large range keeps the gains that are `about` right.
     """
     if len(flipped) * len(assembly.nesting.nest) * len(assembly.logits) > _MOST_LINKS:
         return about[flipped]
-    plans = plan ^ (flipped[:, None] == np.arange(len(plan)))
+    product = assembly.model.product
+    others = plan & (product[flipped, None] != product)
+    plans = others | (~plan & (flipped[:, None] == np.arange(len(plan))))
     return values_and_rules(assembly, plans)[0] - assembly.value(plan)
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from cnl_core.analysis.flips import flip_gains
+from cnl_core.analysis.flips import flip_gains, shelf_gains
 from cnl_core.arrays import Ints
-from cnl_core.problem import Outcome, valuation_of, volume, written
+from cnl_core.problem import Outcome, folded, valuation_of, volume, written
 
 
 def price_effects(outcome: Outcome, offer: Ints, is_traded: bool) -> list[str]:
@@ -16,13 +16,18 @@ def price_effects(outcome: Outcome, offer: Ints, is_traded: bool) -> list[str]:
     """
     assembly, plan = valuation_of(outcome).assembly, valuation_of(outcome).plan
     offers, listed, words = assembly.offers, assembly.listed, [""] * len(offer)
+    if assembly.shelf is not None:  # it goes back to its price, and keeps its facings
+        listed = offers.nearest_facings(offers.price[listed], offers.amounts["facings"][offer])
     rise = offers.price[offer] - offers.price[listed]
     moved = plan[offer] & (rise != 0) & (offers.choosable & offers.is_listed)[listed]
     if not moved.any():
         return words
-    going_back = volume(outcome.problem) * flip_gains(assembly.model, plan)[listed]
+    if assembly.shelf is None:
+        going_back = flip_gains(assembly.model, plan)[listed]
+    else:
+        going_back = shelf_gains(assembly, plan, listed, flip_gains(folded(assembly), plan))
     for product in np.flatnonzero(moved):
-        back = float(going_back[product])
+        back = volume(outcome.problem) * float(going_back[product])
         amount = written(outcome.problem, abs(back), assembly.settings.objective)
         room = ", but lets other prices move" * is_traded
         effect = f"adds {amount}" if back <= 0 else f"costs {amount}{room}"

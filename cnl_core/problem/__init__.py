@@ -32,6 +32,7 @@ from cnl_core.problem.facings import Scope, folded, values_and_rules
 from cnl_core.problem.figures import (
     default_bands,
     has_gain,
+    has_price_levels,
     leaving_share,
     mean_dissimilarity,
     nests_set_retention,
@@ -114,6 +115,7 @@ __all__ = [
     "folded",
     "has_gain",
     "has_older_assumptions",
+    "has_price_levels",
     "holds_prices",
     "in_store",
     "last_cells",

@@ -93,6 +93,10 @@ def written(problem: Problem, figure: float, measure: str) -> str:
     )
 
 
+def has_price_levels(problem: Problem) -> bool:
+    return len(assembly_of(problem).priced.product) > len(assembly_of(problem).names)
+
+
 def has_gain(problem: Problem) -> bool:
     """Whether a plan's value can be given as a change on today's."""
     return assembly_of(problem).today is not None and evaluate(problem).objective != 0

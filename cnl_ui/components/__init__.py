@@ -3,10 +3,11 @@
 from cnl_ui.components import history
 from cnl_ui.components.assumptions import offer_starting_assumptions, stays, stays_range
 from cnl_ui.components.background import follow, watch
-from cnl_ui.components.conditions import amount_columns
+from cnl_ui.components.conditions import amount_columns, rule_kinds
 from cnl_ui.components.decisions import decision_counts, product_table
 from cnl_ui.components.downloads import download, download_ready, download_table
 from cnl_ui.components.editor import edit_table
+from cnl_ui.components.facings import facings_switch
 from cnl_ui.components.files import side_file
 from cnl_ui.components.importing import import_step, pending_upload, upload_box
 from cnl_ui.components.inputs import bound, kept, save_scenario, setting
@@ -18,6 +19,7 @@ from cnl_ui.components.relaxation import offer_relaxation
 from cnl_ui.components.results import chart, headline, restocking_note
 from cnl_ui.components.rule_form import rule_form
 from cnl_ui.components.samples import grocery_button, orders_button, sample_picker, template_buttons
+from cnl_ui.components.shelf import shelf
 from cnl_ui.components.sidebar import other_tab, workspace_status
 from cnl_ui.components.similarity import similarity
 from cnl_ui.components.sliders import Sliders, reset_sliders
@@ -50,6 +52,7 @@ __all__ = [
     "download_table",
     "edit_table",
     "enter",
+    "facings_switch",
     "first_that_opens",
     "follow",
     "gain",
@@ -80,11 +83,13 @@ __all__ = [
     "reset_sliders",
     "restocking_note",
     "rule_form",
+    "rule_kinds",
     "sample_picker",
     "save_scenario",
     "say",
     "set_cookies",
     "setting",
+    "shelf",
     "show_error",
     "show_messages",
     "side_file",

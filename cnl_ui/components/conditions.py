@@ -7,8 +7,10 @@ from typing import Any
 import streamlit as st
 
 import cnl_core as cnl
-from cnl_core.catalogue import groups
+from cnl_core.catalogue import groups, shelf_columns
+from cnl_core.export import plans_facings
 from cnl_core.problem import product_labels
+from cnl_core.rules import KINDS, SHELF_KINDS, RuleKind
 from cnl_ui.state import naming
 
 _ALL = "(all products)"
@@ -26,15 +28,23 @@ INTERNAL = {
 }
 
 
+def rule_kinds(problem: cnl.Problem) -> list[RuleKind]:
+    return [kind for kind in KINDS if kind not in SHELF_KINDS or plans_facings(problem)]
+
+
 def amount_columns(problem: cnl.Problem) -> list[str]:
     products = problem.products
-    return [
+    numeric = [
         name
         for name in products
         if products[name].dtype.kind == "f"
         and name not in INTERNAL
         and products[name].notna().all()
     ]
+    if not plans_facings(problem):
+        return numeric
+    of_shelf = shelf_columns(products).values()
+    return ["width", "facings", *(name for name in numeric if name not in of_shelf)]
 
 
 def group_columns(problem: cnl.Problem) -> list[str]:

@@ -10,9 +10,10 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import decision_table
-from cnl_core.problem import locks, product_labels
+from cnl_core.problem import has_price_levels, locks, product_labels
 from cnl_ui import text
 from cnl_ui.components.editor import edit_table
+from cnl_ui.components.shelf import facing_moves
 from cnl_ui.components.tables import columns_for, table
 from cnl_ui.components.trust import Trust
 from cnl_ui.state import Workspace, facts
@@ -31,7 +32,7 @@ _COLOURS = {
     "est.": "yellow",
 }
 _FILTERS = 4
-_WIDTHS = {"product": 85, "name": 150, "price": 70, "units_today": 85}
+_WIDTHS = {"product": 85, "name": 150, "price": 70, "facings": 68, "units_today": 85}
 _ROOM = 1005  # pixels across a laptop's page
 _LETTER, _LINE = 6.0, 19  # pixels
 
@@ -44,7 +45,7 @@ def decision_counts(workspace: Workspace, solution: cnl.Solution, trust: Trust) 
     decided = _decisions(workspace, solution)
     counts = decided["decision"].value_counts()
     shown = ["keep", "add", "drop"] if "price_today" in decided else ["carry", "leave out"]
-    if "price_today" in decided and facts.offer_count(solution.problem) > len(decided):
+    if "price_today" in decided and has_price_levels(solution.problem):
         shown.append("reprice")
     words = (
         f":{_COLOURS[name]}-background[{name.capitalize()} {counts.get(name, 0):,}]"
@@ -143,6 +144,8 @@ def _grid(
 
     if (decided["decision"] == "reprice").any():
         shown["price"] = _price_moves(decided, Units.of(solution.problem))
+    if "facings" in decided:
+        shown.insert(shown.columns.get_loc("price") + 1, "facings", facing_moves(decided))
 
     def frame() -> pd.DataFrame:
         locked, whole = shown["product"].map(locks(workspace.problem)), shown.copy()

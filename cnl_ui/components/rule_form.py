@@ -11,9 +11,9 @@ import cnl_core as cnl
 from cnl_core.io import values
 from cnl_core.notices import quoted
 from cnl_core.problem import product_labels, rules_of, with_rules
-from cnl_core.rules import KINDS, Rule, RuleKind
+from cnl_core.rules import KINDS, SHELF_KINDS, Rule, RuleKind
 from cnl_ui import text
-from cnl_ui.components.conditions import amount_columns, condition, group_columns
+from cnl_ui.components.conditions import amount_columns, condition, group_columns, rule_kinds
 from cnl_ui.components.messages import guarded
 from cnl_ui.state import Workspace, naming
 
@@ -30,7 +30,10 @@ _SUBJECTS = {
 def rule_form(workspace: Workspace) -> None:
     problem = workspace.problem
     kind = st.selectbox(
-        "Kind of rule", KINDS, format_func=lambda name: KINDS[name].label.capitalize(), width=360
+        "Kind of rule",
+        rule_kinds(problem),
+        format_func=lambda name: KINDS[name].label.capitalize(),
+        width=360,
     )
     rule = Rule(kind=kind)
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -40,7 +43,7 @@ def rule_form(workspace: Workspace) -> None:
         rule = replace(rule, where=condition(problem, first, "where", optional=rule.has_limit))
         if second:
             rule = replace(rule, other=condition(problem, second, "other", optional=False))
-        if rule.has_limit:
+        if KINDS[kind].uses("for_each") and rule.has_limit:
             each = st.selectbox(
                 "for each",
                 ["", *group_columns(problem)],
@@ -80,6 +83,8 @@ def _meaning(rule: Rule) -> str:
             "The carried products' prices against today's, weighted by today's sales. At 100%, "
             f"some prices may rise if others fall. It needs a price ladder, on Demand.{each}"
         )
+    if rule.kind == RuleKind.DAYS_OF_SUPPLY:
+        return "How long a full shelf lasts, at the demand that the plan gives the product."
     if rule.kind != RuleKind.SHARE or not rule.for_each:
         return ""
     if rule.where:
@@ -89,7 +94,9 @@ def _meaning(rule: Rule) -> str:
 
 def _limits(problem: cnl.Problem, rule: Rule) -> Rule:
     side = st.selectbox(
-        {"limit": "Carry", "share": "Carry", "price_index": "Keep prices"}.get(rule.kind, "Make"),
+        {"limit": "Carry", "share": "Carry", "price_index": "Keep prices"}.get(
+            rule.kind, "Give each" if rule.kind in SHELF_KINDS else "Make"
+        ),
         ["at most", "at least", "exactly"],
         width=120,
     )
@@ -99,6 +106,9 @@ def _limits(problem: cnl.Problem, rule: Rule) -> Rule:
         limit = (
             st.number_input("% of today's prices", 10.0, 300.0, 100.0, 1.0, "%g", width=160) / 100
         )
+    elif rule.kind in SHELF_KINDS:
+        usual = 2.0 if rule.kind == RuleKind.FACINGS else 7.0
+        limit = st.number_input(rule.kind.replace("_", " "), 0.0, None, usual, 1.0, "%g", width=140)
     else:
         limit = st.number_input("how many", value=12.0, step=1.0, format="%.10g", width=140)
     sum_of = ""

@@ -13,7 +13,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 import cnl_core as cnl
-from cnl_core.export import plan_tables, size_advice
+from cnl_core.export import plan_tables, shelf_blocks, size_advice, space_unit
 from cnl_core.io import values
 from cnl_core.problem import has_gain, product_labels
 from cnl_ui import figures, text
@@ -28,6 +28,8 @@ _DECISION_COLUMNS = [
     "confidence",
     "price_today",
     "price",
+    "facings_today",
+    "facings",
     "units_today",
     "units",
     "incremental_value",
@@ -41,6 +43,16 @@ def html_report(solution: cnl.Solution, title: str, warning: str = "") -> str:
     section, notes = partial(_section, units), tables["Notes"]["note"].tolist()
     headline = notes.pop(0) if has_gain(problem) else ""
     sections = [section("Summary", tables["Summary"])]
+    if "Space" in tables and len(solution.offered):
+        by = [*facts.walls(problem)[:1], *facts.product_groups(problem)]
+        blocks = shelf_blocks(solution, list(dict.fromkeys(by))[: 1 + bool(facts.walls(problem))])
+        space = tables["Space"].filter(
+            ["group", "space_today", "space", "lost_units_today", "lost_units"]
+        )
+        sketch = figures.shelf_sketch(blocks, space_unit(problem))
+        sections.append(
+            section("The shelf: a sketch, not a planogram", space.dropna(axis=1).round(1), sketch)
+        )
     if (sources := tables.get("Sources of the gain")) is not None:
         chart = figures.gain_sources(sources, units)
         sections.append(section("Where the change comes from", sources, chart))

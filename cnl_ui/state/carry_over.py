@@ -16,7 +16,15 @@ from cnl_ui import text
 from cnl_ui.state import facts, naming
 
 # They describe a file, and not what its owner wants.
-_OF_THE_FILE = {"format_version", "period", "period_days", "shoppers", "note", *FITTED_SETTINGS}
+_OF_THE_FILE = {
+    "format_version",
+    "period",
+    "period_days",
+    "store_count",
+    "shoppers",
+    "note",
+    *FITTED_SETTINGS,
+}
 # They only make sense together, so either all the old ones stay or all the new ones.
 _OF_SHOPPERS = {
     "switching_keeps",

@@ -16,7 +16,7 @@ _STEP_FIELDS = ("seconds", "step", "objective", "upper_bound", "detail")
 
 def pack(solution: cnl.Solution) -> tuple[bytes, str]:
     record = {name: getattr(solution, name) for name in _FIELDS} | {
-        "offered": solution.offered[["product", "price"]].to_dict("records"),
+        "offered": solution.offered.filter(["product", "price", "facings"]).to_dict("records"),
         "steps": [{name: getattr(step, name) for name in _STEP_FIELDS} for step in solution.steps],
         "grid": {name: column.tolist() for name, column in vars(last_cells(solution)).items()},
     }

@@ -10,7 +10,7 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import transfer_note
-from cnl_core.problem import product_labels
+from cnl_core.problem import has_price_levels, product_labels
 from cnl_ui import components as ui
 from cnl_ui import figures, text
 from cnl_ui.state import Task, Workspace, delist_gaps, facts, naming, task_for
@@ -142,34 +142,43 @@ def by_hand(workspace: Workspace, solution: cnl.Solution) -> None:
     start = dict(zip(solution.offered["product"], solution.offered["price"], strict=True))
     known = set(solution.problem.products["product"])
     chosen = start if mine is None or not known.issuperset(mine) else mine
-    left, right = st.columns([2, 3], gap="large")
+    facings = solution.offered.set_index("product").get("facings", pd.Series()).to_dict()
+    if chosen is mine:
+        facings |= workspace.options.get("facings_by_hand") or {}
+    rows = [{"product": k, "price": chosen[k], "facings": facings.get(k)} for k in chosen]
+    try:
+        own = cnl.evaluate(solution.problem, rows)
+    except cnl.InputError:  # its prices or facings are no longer on offer
+        own = solution.outcome
+    left, right = st.columns([1, 1] if "facings" in own.offered else [2, 3], gap="large")
     with left:
-        _pick_range(workspace, solution, chosen)
+        _pick_range(workspace, solution, own.offered.set_index("product"))
     with right:
-        _score(solution, cnl.evaluate(solution.problem, chosen))
+        _score(solution, own)
 
 
-def _pick_range(workspace: Workspace, solution: cnl.Solution, chosen: dict[str, float]) -> None:
+def _pick_range(workspace: Workspace, solution: cnl.Solution, chosen: pd.DataFrame) -> None:
     problem, units = solution.problem, Units.of(solution.problem)
 
     def frame() -> pd.DataFrame:
         products = problem.products[["product", "price"]]
-        price = products["product"].map(chosen)
+        price = products["product"].map(chosen["price"])
         table = products.assign(price=price.fillna(products["price"]), carry=price.notna())
-        return naming.with_names(table[["carry", "product", "price"]], problem)
+        if "facings" in chosen:
+            table["facings"] = products["product"].map(chosen["facings"]).astype(float)
+        return naming.with_names(table.filter(["carry", "product", "price", "facings"]), problem)
 
     def apply(edited: pd.DataFrame) -> None:
-        offered = cnl.evaluate(problem, edited[edited["carry"]]).offered
-        workspace.change(by_hand=dict(zip(offered["product"], offered["price"], strict=True)))
+        offered = cnl.evaluate(problem, edited[edited["carry"]]).offered.set_index("product")
+        facings = offered["facings"].to_dict() if "facings" in offered else None
+        workspace.change(by_hand=offered["price"].to_dict(), facings_by_hand=facings)
 
-    fixed = (
-        ["product"] if facts.offer_count(problem) > len(problem.products) else ["product", "price"]
-    )
+    fixed = ["product"] if has_price_levels(problem) else ["product", "price"]
     config = ui.columns_for(frame(), units)
     ui.edit_table(
         "by hand",
         frame,
-        lambda: (solution, str(workspace.options.get("by_hand"))),
+        lambda: (solution, chosen.to_csv()),
         apply,
         disabled=[*fixed, "name"],
         column_config=config,

@@ -9,7 +9,6 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.problem import find_conflict, product_labels, rules_of
-from cnl_core.rules import KINDS
 from cnl_ui import components as ui
 from cnl_ui import text
 from cnl_ui.state import Workspace, naming, table_edits
@@ -33,7 +32,7 @@ def rules(workspace: Workspace) -> None:
             "max": "At most",
             "other": "Other",
             "for_each": "For each",
-            "kind": st.column_config.SelectboxColumn("Kind", options=list(KINDS)),
+            "kind": st.column_config.SelectboxColumn("Kind", options=ui.rule_kinds(problem)),
         },
     )
 

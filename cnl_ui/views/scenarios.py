@@ -51,9 +51,13 @@ def compare(scenarios: dict[str, cnl.Solution]) -> None:
         units,
         {"plan": "Scenario"},
     )
-    if len(differing := side_by_side(chosen)):
+    faced = all("facings" in plan.offered for plan in chosen.values())
+    column = st.radio("Differences in", ["facings", "price"], horizontal=True) if faced else "price"
+    if len(differing := side_by_side(chosen, column)):
         st.subheader("Products that differ", anchor=False)
-        st.caption("Each product's price in each scenario. A blank means that it is not carried.")
+        st.caption(
+            f"Each product's {column} in each scenario. A blank means that it is not carried."
+        )
         labels = {
             code: label
             for plan in chosen.values()
@@ -62,7 +66,10 @@ def compare(scenarios: dict[str, cnl.Solution]) -> None:
         st.dataframe(
             differing.rename(index=labels).rename_axis("Product"),
             placeholder="",
-            column_config={name: st.column_config.NumberColumn(format="%.2f") for name in names},
+            column_config={
+                name: st.column_config.NumberColumn(format="%.2f" if column == "price" else "%d")
+                for name in names
+            },
         )
 
 

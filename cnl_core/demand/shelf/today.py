@@ -58,7 +58,9 @@ def stock_shelf(
     enough = np.ceil(capacity_for(sold / refills, _ENOUGH) / shelving.units_per_facing)
     enough = np.maximum(enough, shelving.least)
     facings = np.where(known, shelving.today, np.where(current, enough, shelving.least))
-    refills, wanted = _hidden_demand(sold * current, facings * shelving.units_per_facing, refills, over)
+    refills, wanted = _hidden_demand(
+        sold * current, facings * shelving.units_per_facing, refills, over
+    )
 
     slope = utility_to_elasticity(
         demand.logits,

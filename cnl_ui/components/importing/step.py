@@ -12,6 +12,7 @@ from cnl_core.notices import listed
 from cnl_core.problem import reading_of
 from cnl_core.sales import Role
 from cnl_ui import text
+from cnl_ui.components.facings import facings_at_import
 from cnl_ui.components.files import file_box
 from cnl_ui.components.importing.columns import roles
 from cnl_ui.components.importing.findings import (
@@ -103,8 +104,7 @@ def _what_changed(workspace: Workspace, problem: cnl.Problem) -> str:
     return carry_over.what_changed(old, problem) if carry_over.same_products(old, problem) else ""
 
 
-def _adopt(workspace: Workspace, upload: Upload) -> None:
-    problem, _ = _problem(workspace, upload)
+def _adopt(workspace: Workspace, upload: Upload, problem: cnl.Problem) -> None:
     # Files of the last category would be planned against the wrong products.
     same = carry_over.same_products(workspace.problem, problem)
     files = ({} if same and _keeps(workspace, upload) else NO_FILES) | upload.side_files()
@@ -129,7 +129,7 @@ def _try_to_open(workspace: Workspace, upload: Upload) -> None:
     with suppress(cnl.InputError):  # the import step shows it
         problem, lost = _problem(workspace, upload)
         if not lost and not asks_encoding(problem.notices):
-            _adopt(workspace, upload)
+            _adopt(workspace, upload, problem)
 
 
 def import_step(workspace: Workspace, upload: Upload) -> None:
@@ -140,8 +140,14 @@ def import_step(workspace: Workspace, upload: Upload) -> None:
     except cnl.InputError as refusal:
         error = refusal
     told = error.faults if error else problem.notices if problem else ()
-    _decision(workspace, upload, problem)
-    with st.container():
+    top, middle, below = st.container(), st.container(), st.container()
+    with below:
+        final = (
+            problem if problem is None or upload.as_problem else facings_at_import(problem, upload)
+        )
+    with top:
+        _decision(workspace, upload, final)
+    with middle:
         if error:
             show_error(error, "This cannot be planned yet, and your workspace is as it was.")
         if problem and (changed := _what_changed(workspace, problem)):
@@ -172,7 +178,7 @@ def _decision(workspace: Workspace, upload: Upload, problem: cnl.Problem | None)
         )
     if confirmed:
         with st.spinner("Saving"):
-            guarded(_adopt)(workspace, upload)
+            guarded(_adopt)(workspace, upload, problem)
         if pending_upload() is None:
             st.switch_page("pages/plan.py")
         st.rerun()
