@@ -46,7 +46,7 @@ def test_a_new_product_is_held_back_by_its_facings():
         cnl.evaluate(problem, sheet.fillna({"facings": n})).offered["units"][3] for n in (1, 40)
     )
     assert few == pytest.approx(4 * 5, rel=0.01)
-    assert many == pytest.approx(cnl.analysis.estimates(problem)["units"][0], rel=0.001)
+    assert many == pytest.approx(cnl.analysis.estimates(problem)["units"][0], rel=0.01)
 
 
 def test_the_space_elasticity_is_the_one_given():

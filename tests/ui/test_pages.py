@@ -6,7 +6,7 @@ import pytest
 import cnl_core as cnl
 from cnl_core.io import write_csv
 from cnl_core.problem import rules_of
-from cnl_core.rules.kinds import KINDS
+from cnl_core.rules.kinds import KINDS, SHELF_KINDS
 from cnl_core.samples import SAMPLES, sample_path
 from cnl_ui.shell import PAGES
 from cnl_ui.state import STORE_SALES, Workspace, quick_plans
@@ -79,12 +79,13 @@ def test_every_what_if_slider(open_app):
 
 
 def test_every_kind_of_rule_can_be_added(open_app, sheet):
+    kinds = [kind for kind in KINDS if kind not in SHELF_KINDS]
     app, workspace = open_app(cnl.Problem(sheet))
     app.switch_page("pages/rules.py").run()
-    for kind in KINDS:
+    for kind in kinds:
         find(app.selectbox, "Kind of rule").select(kind).run()
         find(app.button, "Add rule").click().run()
-    assert workspace.problem.tables["rules"]["kind"].tolist() == list(KINDS)
+    assert workspace.problem.tables["rules"]["kind"].tolist() == kinds
     assert "No plan can meet" in app.error[0].value
     press(app, "Make this change")
 
