@@ -80,10 +80,11 @@ def identical(seed: int) -> cnl.Problem:
 
 
 def trade_rules(count: int) -> dict[str, Family]:
+    # The largest brand has about 40 products, and must get half as much again as its share.
     cover: list[Rule] = [
         {"sum_of": "count", "for_each": "brand", "min": 1},
         {"sum_of": "count", "for_each": "flavour", "min": count // 25},
-        {"kind": "share", "sum_of": "count", "where": "brand=Brand 0", "min": 0.3},
+        {"kind": "share", "sum_of": "count", "where": "brand=Brand 0", "min": 60 / count},
     ]
     styles, brands = ([{"kind": "all_or_none", "for_each": by}] for by in ("style", "brand"))
     plain = partial(category, count)
