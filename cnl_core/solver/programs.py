@@ -10,7 +10,7 @@ from pyscipopt import quicksum
 from scipy import sparse
 from scipy.optimize import linprog
 
-from cnl_core.arrays import Floats, Ints, Runs
+from cnl_core.arrays import Floats, Ints, Mask, Runs
 from cnl_core.errors import InfeasibleError
 from cnl_core.progress import Control
 from cnl_core.solver import scip
@@ -23,6 +23,7 @@ _QUICK_NODES = 500  # for the first try at any plan
 _WORTH_NODES, _WORTH_GAP, _WORTH_PLANS = 200, 1e-3, 3  # local search polishes these plans
 _NEIGHBOUR_NODES, _NEIGHBOUR_PLANS = 100, 4
 _MOVABLE_PRODUCTS = 80  # those that a neighbour may change: half carried, half not
+_DOUBTFUL = 0.05  # a share this far from 0 and 1
 _STRICT_TOLERANCE = 1e-9  # SCIP's, once a plan has met its usual one but missed a rule
 
 
@@ -130,6 +131,36 @@ def best_by_worth(menu: Menu, worth: Floats, control: Control) -> list[Ints]:
     return rules.choices(most=_WORTH_PLANS)
 
 
+def rounded(menu: Menu, mix: Floats, control: Control) -> list[Ints]:
+    """Choices near a fractional plan that meet the rules. Only its doubtful products may move."""
+    mix = np.where(menu.allowed, mix, -np.inf)
+    choice = mix.argmax(axis=0)
+    movable = np.zeros(menu.n_products, bool)
+    movable[np.argsort(mix.max(axis=0), kind="stable")[:_MOVABLE_PRODUCTS]] = True
+    # A tie moves as a whole, if it is in doubt whether to carry it.
+    doubted = movable & (mix[-1] > _DOUBTFUL) & (mix[-1] < 1 - _DOUBTFUL)
+    movable |= np.isin(menu.tie, menu.tie[doubted])
+    part, movable = _only(menu, choice, movable)
+    if not movable.any() or (part.limit < -np.abs(part.amount).sum()).any():
+        return []
+    found = best_by_worth(part, Moves(menu, choice).gains[:, movable], control)
+    return [_put(choice, movable, one) for one in found]
+
+
+def _only(menu: Menu, choice: Ints, movable: Mask) -> tuple[Menu, Mask]:
+    """The menu on which the other products keep their choice, and the products left on it."""
+    movable = movable & (menu.allowed.sum(axis=0) > 1)
+    allowed = menu.allowed & movable
+    allowed[choice, np.arange(menu.n_products)] = True
+    return menu.narrow(allowed)[0], movable
+
+
+def _put(choice: Ints, movable: Mask, part: Ints) -> Ints:
+    choice = choice.copy()
+    choice[movable] = part
+    return choice
+
+
 def neighbours(
     menu: Menu, choice: Ints, rule_duals: Floats, flips: int, control: Control
 ) -> list[Ints]:
@@ -143,12 +174,10 @@ def neighbours(
     for side in (choice == menu.out, choice != menu.out):
         ranked = np.argsort(-promise.max(axis=0)[side], kind="stable")
         movable[every[side][ranked[: _MOVABLE_PRODUCTS // 2]]] = True
-    movable &= menu.allowed.sum(axis=0) > 1
-    allowed = menu.allowed & movable
-    allowed[choice, every] = True
+    part, movable = _only(menu, choice, movable)
     if not movable.any():
         return []
-    rules = RuleProgram(menu.narrow(allowed)[0], digits=0)
+    rules = RuleProgram(part, digits=0)
     worth = np.where(menu.allowed, gains, 0.0)[:, movable]
     worth = (worth - worth[-1]) / (np.abs(worth).max() or 1.0)
     rules.program.addCons(rules.differs(choice[movable]) <= flips)
@@ -156,11 +185,7 @@ def neighbours(
     rules.program.setParam("limits/nodes", _NEIGHBOUR_NODES)
     rules.hurry()
     scip.run(rules.program, control)
-    found = []
-    for part in rules.choices(most=_NEIGHBOUR_PLANS):
-        found.append(choice.copy())
-        found[-1][movable] = part
-    return found
+    return [_put(choice, movable, one) for one in rules.choices(most=_NEIGHBOUR_PLANS)]
 
 
 def rule_duals(menu: Menu, gains: Floats, control: Control) -> Floats:

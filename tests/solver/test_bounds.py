@@ -2,14 +2,15 @@
 
 import itertools
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from cnl_core.progress import Control
-from cnl_core.solver.bounds import Multipliers, first_duals, tune_hurdles
+from cnl_core.solver.bounds import Multipliers, Responses, first_duals, responses, tune_hurdles
 from cnl_core.solver.bounds.certificate import Certificate
 from cnl_core.solver.bounds.lagrangian import Lagrangian, triangle
 from cnl_core.solver.bounds.layout import first_cells
@@ -57,7 +58,7 @@ def poor_start(model, seed):
     menu = merge_bundles(build_menu(model))
     moves = Moves(menu, menu.nearest_choice(plans[seed % len(plans)]))
     duals = first_duals(moves, np.zeros(len(menu.limit)))
-    node = Node(first_cells(moves), duals, menu.best_payoff)
+    node = Node(first_cells(moves, 0.99), duals, menu.best_payoff)
     return node, float(moves.log_scale[0]), plans, values / menu.unit
 
 
@@ -86,8 +87,20 @@ def test_the_bound_holds_for_any_multipliers(model, seed):
     )
     lagrangian = Lagrangian(node.cells, values.max() + rng.uniform(-0.2, 0.2), log_scale)
     start = Multipliers(duals, node.cells.hurdle, lagrangian.level)
-    tuned = tune_hurdles(lagrangian, start, 6, Control())
+    tuned = tune_hurdles(Responses(lagrangian, 1.0), start, 6, Control())
     assert Certificate(lagrangian, tuned).upper_bound() >= values.max() - 1e-12
+
+
+@settings(max_examples=60)
+@given(models(wild=False), seeds, st.sampled_from([(1.0, 1e-3), (0.0, 1e-9)]))
+def test_the_quick_responses_agree_with_the_certificate(model, seed, precision):
+    gap, tolerance = precision
+    node, log_scale, _, values = poor_start(model, seed)
+    lagrangian = Lagrangian(node.cells, values.max(), log_scale)
+    at = Multipliers(node.duals, node.cells.hurdle, lagrangian.level)
+    with mock.patch.object(responses, "_SLICE", 200):
+        quick = Responses(lagrangian, gap).excess(at)
+    assert quick == pytest.approx(Certificate(lagrangian, at).excess, tolerance, tolerance)
 
 
 @settings(max_examples=100)
@@ -96,10 +109,10 @@ def test_pruning_and_splitting_keep_every_plan_above_the_target(model, seed):
     node, log_scale, plans, values = poor_start(model, seed)
     target = np.sort(values)[-min(len(values), 1 + seed % 5)] - 1e-7
     for _ in range(5):
-        node, certificate, blend = node.bounded(target, 1e-7, log_scale, Control())
+        node, certificate, blend, focus = node.bounded(target, 1e-7, log_scale, Control())
         assert node.bound >= values.max() - 1e-12
         cells, allowed = certificate.prune()
-        cells = refine.split_cells(cells, certificate, blend, certificate.excess)
+        cells = refine.split_cells(cells, certificate, blend, focus, certificate.excess)
         if cells.menu.n_segments > 1:
             cells = refine.split_bands(cells, certificate, certificate.excess)
         node = replace(node, cells=cells)
@@ -132,12 +145,13 @@ def test_branching_keeps_every_plan_or_a_stand_in(number, seed):
 
 @settings(max_examples=60)
 @given(st.integers(0, 2**31), seeds)
+@example(181749, 0)  # the best plan has D = 0, so its excess is exactly 0
 def test_pruning_a_tie_keeps_every_plan_above_the_target(number, seed):
     model = with_ties(random_model(number, segments=1, levels=2, wild=False), number)
     node, log_scale, plans, values = poor_start(model, seed)
     target = np.sort(values)[-min(len(values), 1 + seed % 25)] - 1e-7
     for _ in range(2):
-        node, certificate, _ = node.bounded(target, 1e-7, log_scale, Control())
+        node, certificate, *_ = node.bounded(target, 1e-7, log_scale, Control())
         cells, allowed = certificate.prune()
         node = replace(node, cells=cells).narrow(allowed)
         assert all(holds(node.cells, plan) for plan in plans[values > target])

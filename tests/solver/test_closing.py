@@ -1,4 +1,4 @@
-"""The two ways of closing a node, the sieve and SCIP, against full enumeration."""
+"""The ways of closing a node: the sieve, the list of ranges and SCIP, against full enumeration."""
 
 import itertools
 from dataclasses import replace
@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 
 from cnl_core.progress import Control
 from cnl_core.solver.search import patterns, refine
+from cnl_core.solver.search.ranges import list_ranges
 from cnl_core.solver.search.sieve import sieve
-from tests.enumeration import models, varied_model
+from tests.enumeration import models, random_model, varied_model
 from tests.solver.test_bounds import poor_start, seeds
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -26,11 +27,11 @@ def stalled(model, seed, rank):
     node, log_scale, plans, values = poor_start(model, seed)
     target = np.sort(values)[-min(rank, len(values))] - 1e-6 if rank else values.max() + 1e-4
     for rounds_left in range(seed % 3, -1, -1):
-        node, certificate, blend = node.bounded(target, 1e-6, log_scale, Control())
+        node, certificate, blend, focus = node.bounded(target, 1e-6, log_scale, Control())
         if blend is None or not rounds_left:
             break
         cells, allowed = certificate.prune()
-        cells = refine.split_cells(cells, certificate, blend, certificate.excess)
+        cells = refine.split_cells(cells, certificate, blend, focus, certificate.excess)
         node = replace(node, cells=cells).narrow(allowed)
         if node is None or not node.cells.menu.n_products:
             break
@@ -52,6 +53,45 @@ def test_the_sieve_keeps_every_plan_above_the_target(model, seed, rank):
     ]
     assert sorted(plan.tobytes() for plan in found) == sorted(plan.tobytes() for plan in better)
     assert (np.diff([model.value(plan) / menu.unit for plan in found]) < 1e-12).all()
+
+
+@settings(max_examples=150)
+@given(models(), seeds, st.integers(1, 12), st.sampled_from([300, 10**7]))
+def test_the_list_of_ranges_keeps_every_plan_above_the_target(model, seed, rank, work):
+    certificate, better = stalled(model, seed, rank)
+    menu, (_, allowed) = certificate.cells.menu, certificate.prune()
+    ranges = list_ranges(certificate, allowed, work)
+    parts = [allowed] if ranges is None else ranges.apart(allowed)
+    parts = np.array(parts) & (allowed if ranges is None else ranges.narrowed(allowed))
+    for plan in better:
+        assert parts[:, menu.nearest_choice(plan), range(menu.n_products)].all(axis=1).sum() == 1
+
+
+@settings(max_examples=40)
+@given(seeds, st.integers(1, 40))
+def test_without_rules_a_range_is_listed_if_its_corners_leave_an_excess(seed, rank):
+    model = random_model(seed, segments=1, levels=1, wild=False, max_offers=7)
+    none = np.zeros(0)
+    model = replace(model, rules=model.rules[:0], rule_min=none, rule_max=none)
+    certificate, _ = stalled(model, seed, rank)
+    cells, menu, losses = certificate.cells, certificate.cells.menu, certificate.option_losses()[0]
+    listed = list_ranges(certificate, menu.allowed, 10**7).choices(menu.allowed).tolist()
+    for choice in itertools.product(range(2), repeat=menu.n_products):
+        options = np.array(choice)[menu.link_product[cells.entry_link]]
+        corners = certificate.corner[0] - cells.entries.sum(losses[:, options, range(len(options))])
+        lost = (certificate.block[0] - cells.blocks.max(corners.max(axis=0))).sum()
+        if abs(certificate.excess - lost) > 1e-9:
+            assert (list(choice) in listed) == (lost < certificate.excess)
+
+
+def test_the_list_of_ranges_is_shorter_than_pruning_alone_leaves():
+    listed = possible = 0
+    for seed in range(2, 32, 3):
+        model = random_model(seed, levels=1, wild=False, max_offers=12)
+        certificate, _ = stalled(model, seed, 3)
+        if ranges := list_ranges(certificate, certificate.prune()[1], 10**7):
+            listed, possible = listed + len(ranges.carried), possible + 2 ** ranges.carried.shape[1]
+    assert 0 < listed < possible / 2
 
 
 @settings(max_examples=120)

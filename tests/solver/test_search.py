@@ -6,7 +6,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from cnl_core import InfeasibleError, InputError
@@ -15,7 +15,7 @@ from cnl_core.solver.heuristics import incumbent
 from cnl_core.solver.paper.methods import solve_bisection, solve_milp
 from cnl_core.solver.result import achieved_guarantee
 from cnl_core.solver.search import tree as search
-from tests.enumeration import models, optimum, random_model
+from tests.enumeration import models, optimum, random_model, varied_model
 
 guarantees = st.sampled_from([0.9, 0.99, 1.0])
 
@@ -37,6 +37,8 @@ def solve_by_bounds_alone(model, guarantee, closing):
             search,
             _FEW_PLANS=1,
             _MOST_PATTERNS=3000 if closing == "SCIP" else -1,
+            _RANGE_WORK=10**7 * (closing == "ranges"),
+            _STALLED_RANGE_WORK=10**7 * (closing == "ranges"),
             _SIEVE_WORK=work,
             _STALLED_SIEVE_WORK=work,
         ),
@@ -53,7 +55,8 @@ def test_auto(model, guarantee):
 
 
 @settings(max_examples=120)
-@given(models(), guarantees, st.sampled_from(["branching", "SCIP", "sieve"]))
+@given(models(), guarantees, st.sampled_from(["branching", "SCIP", "sieve", "ranges"]))
+@example(varied_model(100157, max_offers=16), 0.99, "ranges")  # the target equals the plan
 def test_auto_by_bounds_alone(model, guarantee, closing):
     check(model, solve_by_bounds_alone(model, guarantee, closing), guarantee)
 

@@ -176,15 +176,18 @@ class Cells:
         high = np.fmin(self.high, left_for_nest(bands.high, floor, least, PAD))
         return replace(self, bands=bands, low=low, high=high)
 
-    def split(self, by_range: Mask, by_option: Mask, entry: Ints, option: Ints) -> Cells:
-        """Halve the range of some cells. Part others into "this option" and "any other"."""
+    def split(self, by_range: Mask, by_option: Mask, link: Ints, option: Ints) -> Cells:
+        """Halve the range of some cells. Part others into "this option" and "any other".
+
+        `link` counts from the first of each cell's nest.
+        """
         copies = Runs(1 + (by_range | by_option))
         cells = self.take(copies.labels)
         first = copies.starts[by_range]
         middle = (self.low[by_range] + self.high[by_range]) / 2
         cells.high[first] = cells.low[first + 1] = middle
         first, option = copies.starts[by_option], option[by_option]
-        within = (entry - self.entries.starts)[by_option]
+        within = link[by_option]
         taken = cells.entries.starts[first] + within
         cells.allowed[:, taken] &= np.arange(len(cells.allowed))[:, None] == option
         cells.allowed[option, cells.entries.starts[first + 1] + within] = False

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from cnl_core.arrays import Floats, Ints, Mask, Runs, sum_by
+from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero, sum_by
 from cnl_core.solver.bounds.cells import Cells
 from cnl_core.solver.bounds.lagrangian import Lagrangian
 from cnl_core.solver.bounds.multipliers import Multipliers
 
 # The allowance for rounding, as a share of the size of the terms that were added up.
 _ROUNDING = 1e-14
+_BARRED = -1e300  # the worth of an option that is not allowed; -inf would make 0 · inf
 # The least λ that is proved is sought on this many points, this many times over: to 32⁻⁵.
 _SEARCH_POINTS, _SEARCH_ROUNDS = 32, 5
 
@@ -24,9 +25,14 @@ class Certificate:
         self.lagrangian, self.multipliers = lagrangian, multipliers
         duals, hurdle, level = multipliers.duals, multipliers.hurdle, multipliers.level
         cells = self.cells = lagrangian.cells
-        constant, margin = lagrangian.margins(lagrangian.charged(duals), hurdle, level)
-        self._margin = lagrangian.evened(margin)
-        self._best = lagrangian.best(self._margin)
+        y = lagrangian.link_duals(duals)
+        constant, cost = lagrangian.constants(y, hurdle, level)
+        barred = np.where(lagrangian.allowed, 0.0, _BARRED)
+        self._leaving = barred[-1]
+        self._margin = _margins(
+            lagrangian, cost, y.take(lagrangian.open_link, axis=1) - barred[:-1]
+        )
+        self._best = np.maximum(self._margin.max(axis=2), self._leaving)
         size = lagrangian.pull.max(axis=1) * (1 + np.abs(hurdle) + np.abs(level[cells.band]))
         self.corner = constant + lagrangian.open.sum(self._best) + _ROUNDING * size[:, None]
         self.cell = self.corner.max(axis=1)
@@ -34,6 +40,9 @@ class Certificate:
         bands = lagrangian.band_values(self.block, level)
         segments = lagrangian.segments.max(bands.max(axis=0))
         size = np.abs(duals.links).sum() + duals.rules @ (1 + np.abs(lagrangian.menu.limit))
+        on_top = cells.band_blocks.spread(bands.max(axis=0) == lagrangian.segments.spread(segments))
+        # Losses are taken from the excess, so it must also stand clear of its own terms.
+        size += np.abs(finite_or_zero(self.block))[:, on_top].sum()
         rounding = _ROUNDING * (size + abs(lagrangian.target))
         excess = float(segments.sum() + lagrangian.constant(duals) + rounding)
         self.excess = np.inf if np.isnan(excess) else excess
@@ -73,7 +82,7 @@ class Certificate:
         losses = np.empty((*self.corner.shape[:2], *self.cells.allowed.shape))
         losses[:] = np.where(self.cells.allowed, 0.0, np.inf)
         losses[:, :, :-1, lagrangian.open_entry] = self._best[:, :, None] - self._margin
-        losses[:, :, -1, lagrangian.open_entry] = self._best - lagrangian.leaving
+        losses[:, :, -1, lagrangian.open_entry] = self._best - self._leaving
         return losses
 
     def prune(self) -> tuple[Cells, Mask]:
@@ -84,7 +93,7 @@ class Certificate:
         in_cell = lagrangian.open.spread(in_cell) + self._best[:, :, None]
         loss = np.empty((len(self.cell), *cells.allowed.shape))
         loss[:] = np.where(cells.allowed, 0.0, np.inf)
-        carrying, leaving = in_cell - self._margin, in_cell[:, :, 0] - lagrangian.leaving
+        carrying, leaving = in_cell - self._margin, in_cell[:, :, 0] - self._leaving
         if len(tied := lagrangian.tied):
             # The rest of a tie must follow, each at its best price.
             best, ties = self._best[..., tied], lagrangian.ties
@@ -121,6 +130,24 @@ class Certificate:
         band_loss += band_stakes.spread(self.band_loss)[:, None]
         stake_loss = _least_by(stake, band_loss.min(axis=0), len(stakes.product))
         return sum_by(stakes.product, stake_loss, menu.n_products)
+
+
+def _margins(lagrangian: Lagrangian, cost: Floats, charges: Floats) -> Floats:
+    """(ends, 3, offers, open entries): what each offer would add at each corner.
+
+    Worth is passed between tied entries until their best offers add the same. The transfers cancel
+    in any plan that keeps the ties, and the entries then choose as one.
+    """
+    margin = lagrangian.open.spread(lagrangian.pull)[:, :, None] * lagrangian.payoff
+    margin -= lagrangian.open.spread(cost)[:, :, None]
+    margin *= lagrangian.weight
+    margin -= charges
+    if len(tied := lagrangian.tied):
+        ties, top = lagrangian.ties, margin.max(axis=2)
+        own, transfer = top.take(tied, axis=-1), np.zeros(top.shape)
+        transfer[..., tied] = ties.spread(ties.sum(own) / ties.lengths) - own
+        margin += transfer[:, :, None]
+    return margin
 
 
 def _least_by(labels: Ints, values: Floats, count: int) -> Floats:

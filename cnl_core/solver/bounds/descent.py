@@ -12,7 +12,8 @@ from cnl_core.progress import Control
 from cnl_core.solver.bounds import lbfgs
 from cnl_core.solver.bounds.lagrangian import Lagrangian
 from cnl_core.solver.bounds.multipliers import Multipliers
-from cnl_core.solver.bounds.smoothing import Blend, smooth
+from cnl_core.solver.bounds.responses import Responses
+from cnl_core.solver.bounds.smoothing import BAND_SOFTNESS, Blend, nest_softness, smooth
 
 _EVALUATIONS = 20  # in one descent; pruning in between makes the next ones cheaper
 
@@ -26,10 +27,11 @@ _NARROWEST_BAND, _WIDEST_BAND = 0.1, 3  # in log D, as far as a level's curvatur
 
 
 def descend(
-    lagrangian: Lagrangian, start: Multipliers, softness: float, control: Control
+    responses: Responses, start: Multipliers, softness: float, control: Control
 ) -> tuple[Multipliers, Blend]:
     """Take a few L-BFGS steps down the smoothed excess, and return the lowest point seen."""
-    first = smooth(lagrangian, start, softness)
+    lagrangian = responses.lagrangian
+    first = smooth(responses, start, softness)
     steps = _Steps(start, softness * _step_sizes(lagrangian, start, first))
     best, lowest = start, first
 
@@ -37,7 +39,7 @@ def descend(
         """In multiples of the softness, so that the curvature in each coordinate is about 1."""
         nonlocal best, lowest
         trial = steps.taken(step)
-        blend = smooth(lagrangian, trial, softness) if step.any() else first
+        blend = smooth(responses, trial, softness) if step.any() else first
         if blend.value < lowest.value:
             best, lowest = trial, blend
         slope = steps.slope(_gradient(lagrangian, blend))
@@ -110,9 +112,12 @@ def _step_sizes(lagrangian: Lagrangian, at: Multipliers, blend: Blend) -> Floats
 
 def _hurdle_stiffness(lagrangian: Lagrangian, blend: Blend) -> Floats:
     """The root of the curvature, from the variance of W over a cell's offers and its range."""
-    taken = blend.corners.taken[:, :2].mean(axis=1)
+    taken = blend.corners.taken()
     by_entry = ((taken * (1 - taken) + _ENTRY_FLOOR) * lagrangian.weight**2).sum(axis=1)
-    variance = lagrangian.open.sum(by_entry) + (1 - lagrangian.w[0]) ** 2 / 4
+    by_range = (
+        (1 - lagrangian.w[0]) ** 2 / 4 / nest_softness(lagrangian.menu)[lagrangian.cells.nest]
+    )
+    variance = lagrangian.open.sum(by_entry) + by_range
     share = blend.corner_share.sum(axis=1) + _SHARE_FLOOR
     return np.where(variance > 1e-12, lagrangian.mid_pull * np.sqrt(variance * share), 0)
 
@@ -124,4 +129,4 @@ def _level_stiffness(lagrangian: Lagrangian, blend: Blend) -> Floats:
     bands = lagrangian.cells.bands
     width = np.minimum(bands.high - bands.low, _WIDEST_BAND) + _NARROWEST_BAND
     share = blend.band_share.sum(axis=0) + _SHARE_FLOOR
-    return lagrangian.menu.share[bands.segment] * width * np.sqrt(share)
+    return lagrangian.menu.share[bands.segment] * width * np.sqrt(share / BAND_SOFTNESS)

@@ -5,11 +5,7 @@ Arrays run over (ends of a band, corners of a cell, options, entries), less the 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from cnl_core.arrays import Floats, Runs, finite_or_zero, sum_by
 from cnl_core.solver.bounds.cells import Cells
@@ -18,17 +14,6 @@ from cnl_core.solver.bounds.multipliers import Duals
 _WIDEST_TRIANGLE = 2.0  # in log W; a wider cell gets a constant bound
 _WIDEST_BAND = 200  # in log D; over a wider band, D is as good as able to vanish
 _WIDEST_LINEAR = 300  # in log W: a nest of σ = 1 needs no triangle, only ends that are floats
-BARRED = -1e300  # the worth of an option that is not allowed; -inf would make 0 · inf
-NEGLIGIBLE_LOG = -40  # a share below e to this is lost in rounding, and slow to compute
-
-
-@dataclass(frozen=True)
-class Corners:
-    """The cells' best responses to one set of multipliers."""
-
-    value: Floats  # (ends, 3, cells)
-    weight: Floats  # (ends, 3, cells): W / u of the response
-    taken: NDArray[Any]  # (ends, 3, options - 1, open entries): how much of each offer it takes
 
 
 def triangle(width: Floats, sigma: Floats) -> tuple[Floats, Floats]:
@@ -55,6 +40,7 @@ class Lagrangian:
 
     def __init__(self, cells: Cells, target: float, log_scale: float) -> None:
         self.cells, self.menu, self.target = cells, cells.menu, target
+        self.log_scale = log_scale
         self.mixture = self.menu.n_segments > 1
         self.segments = Runs.of(cells.bands.segment, self.menu.n_segments)
         self._lay_bands(log_scale)
@@ -115,13 +101,12 @@ class Lagrangian:
         self.open_link = cells.entry_link[self.open_entry]
         self.weight = weight.take(self.open_entry, axis=1)
         self.payoff = payoff.take(self.open_entry, axis=1)
-        barred = np.where(cells.allowed.take(self.open_entry, axis=1), 0.0, BARRED)
-        self.leaving = barred[-1]
-        self.worth = self.open.spread(self.pull)[:, :, None] * (self.weight * self.payoff)
-        self.worth += barred[:-1]
+        self.allowed = cells.allowed.take(self.open_entry, axis=1)
         # The open entries that may still be left out, in runs that must go together.
-        self.tied = np.flatnonzero(self.leaving == 0) if menu.has_ties else np.zeros(0, np.intp)
+        self.tied = np.flatnonzero(self.allowed[-1]) if menu.has_ties else np.zeros(0, np.intp)
         self.ties = cells.ties(self.open_entry[self.tied])
+        self.follows = np.zeros(len(self.open_entry), bool)  # goes with the entry before it
+        self.follows[self.tied[1:]] = (np.diff(self.ties.labels) == 0) & (np.diff(self.tied) == 1)
 
     def _by_cell(self, fixed_values: Floats) -> Floats:
         return sum_by(self.fixed_cell, fixed_values, len(self.cells.nest))
@@ -132,79 +117,13 @@ class Lagrangian:
         short = menu.charges(duals.rules)[:-1] - menu.by_product(duals.links)
         return duals.links + duals.portion * short.take(menu.link_product, axis=1)
 
-    def charged(self, duals: Duals) -> tuple[Floats, Floats]:
-        """What each open entry's offers are worth net of y, and what each cell's fixed ones pay."""
-        y = self.link_duals(duals)
-        fixed_charges = self._by_cell(y.ravel()[self.fixed_slot])
-        return self.worth - y.take(self.open_link, axis=1), fixed_charges
-
-    def margins(
-        self, charged: tuple[Floats, Floats], hurdle: Floats, level: Floats
-    ) -> tuple[Floats, Floats]:
-        """Each corner's value with no open entry taken, and what each open offer would add."""
+    def constants(self, y: Floats, hurdle: Floats, level: Floats) -> tuple[Floats, Floats]:
+        """Each corner's value with no open entry taken, and what it charges for a unit of W."""
         level = level[self.cells.band]
         nu = (self.mid_pull * (hurdle - level))[:, None]
         cost = self.pull * level + nu
-        constant = self.pull * self.earned - cost * self.base + nu * self.w - charged[1]
-        margin = self.open.spread(cost)[:, :, None] * self.weight
-        return constant, np.subtract(charged[0], margin, out=margin)
-
-    def evened(self, margin: Floats) -> Floats:
-        """Pass worth between tied entries until their best offers add the same.
-
-        The transfers cancel in any plan that keeps the ties, and the entries then choose as one.
-        """
-        if len(self.tied):
-            top = margin.max(axis=2)
-            margin += (self._tie_means(top) - top)[:, :, None]
-        return margin
-
-    def _tie_means(self, values: Floats) -> Floats:
-        if not len(self.tied):
-            return values
-        means = self.ties.sum(values.take(self.tied, axis=-1)) / self.ties.lengths
-        values = values.copy()
-        values[..., self.tied] = self.ties.spread(means)
-        return values
-
-    def best(self, margin: Floats) -> Floats:
-        top = margin[:, :, 0] if self.menu.out == 1 else margin.max(axis=2)
-        return np.maximum(top, self.leaving)
-
-    def corners(
-        self, charged: tuple[Floats, Floats], hurdle: Floats, level: Floats, softness: float = 0
-    ) -> Corners:
-        """With softness, each maximum over options is smoothed upwards over that width."""
-        constant, margin = self.margins(charged, hurdle, level)
-        taken: NDArray[Any]
-        if self.menu.out == 1:
-            margin = margin[:, :, 0]
-            if softness:
-                # In or out: a ramp with the logistic's middle slope, which is quicker than it.
-                taken = np.clip(margin * (0.25 / softness) + 0.5, 0, 1)
-                margin += 2 * softness * (1 - taken)
-            else:
-                taken = margin > 0
-            best, weight, taken = margin * taken, taken * self.weight[0], taken[:, :, None]
-        else:
-            top = margin.max(axis=2)
-            if softness:
-                # First the price, given that the product is carried, then whether it is.
-                margin -= top[:, :, None]
-                margin *= 1 / softness
-                taken = np.exp(np.maximum(margin, NEGLIGIBLE_LOG, out=margin), out=margin)
-                total = taken.sum(axis=2)
-                top = self._tie_means(top + softness * np.log(total))
-                carried = np.clip((top - self.leaving) * (0.25 / softness) + 0.5, 0, 1)
-                best = (top + 2 * softness * (1 - carried)) * carried
-                taken *= (carried / total)[:, :, None]
-                weight = np.einsum("ecoi,oi->eci", taken, self.weight)
-            else:
-                taken = margin == top[:, :, None]
-                best = np.maximum(self._tie_means(top), self.leaving)
-                taken &= (best > self.leaving)[:, :, None]
-                weight = (taken * self.weight).max(axis=2)
-        return Corners(constant + self.open.sum(best), self.base + self.open.sum(weight), taken)
+        paid = self._by_cell(y.ravel()[self.fixed_slot])
+        return self.pull * self.earned - cost * self.base + nu * self.w - paid, cost
 
     def band_values(self, block_values: Floats, level: Floats) -> Floats:
         own = self.band_constant + self.band_slope * level

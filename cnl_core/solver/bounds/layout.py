@@ -16,6 +16,7 @@ _COARSE = np.array([0.15, 0.5, 1.1, 2.0, 3.5])
 _BARE = np.array([0.2, 1.5])
 _BANDS = np.array([0.1, 0.4, 1.2, 2.4, 4.0])
 _FINE_UP_TO, _COARSE_UP_TO = 20_000, 150_000  # links × prices
+_COARSE_PROVES, _NEEDED_FINE_UP_TO = 0.998, 60_000  # a tighter proof would split them all anyway
 _ALL_BANDS_UP_TO, _THREE_BANDS_UP_TO = 100_000, 800_000  # options × entries of the cells
 _FAR_STEP = 1.9  # between the cuts beyond those: just within the widest triangle
 _FAR_PULL = 3.0  # below the plan's pull by this much in log, one cell takes the rest
@@ -23,11 +24,11 @@ _FAR_ENTRIES = 1_500_000  # what the far cells may hold in all
 _MOST_FAR_CUTS = 200  # on each side
 
 
-def first_cells(moves: Moves) -> Cells | None:
+def first_cells(moves: Moves, guarantee: float) -> Cells | None:
     menu = moves.menu
     segments, sigma = menu.n_segments, menu.dissimilarity
     size = menu.n_links * menu.out
-    cuts = _cuts(_nest_distances(size, segments))
+    cuts = _cuts(_nest_distances(size, segments, guarantee))
 
     heaviest = menu.log_weight.max(axis=0)
     filled = np.isfinite(moves.log_totals)
@@ -68,8 +69,9 @@ def _banded(cells: Cells, moves: Moves) -> Cells | None:
     return cells.copy_to(replace(cells.bands.take(parent), low=low, high=high), parent).tighten()
 
 
-def _nest_distances(size: int, segments: int) -> Floats:
-    if segments == 1 and size < _FINE_UP_TO:
+def _nest_distances(size: int, segments: int, guarantee: float) -> Floats:
+    needed = guarantee > _COARSE_PROVES and size < _NEEDED_FINE_UP_TO
+    if needed or (segments == 1 and size < _FINE_UP_TO):
         near = _FINE
     else:
         near = _COARSE if size < _COARSE_UP_TO else _BARE

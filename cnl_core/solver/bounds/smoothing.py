@@ -7,8 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from cnl_core.arrays import Floats, Runs, sum_by
-from cnl_core.solver.bounds.lagrangian import NEGLIGIBLE_LOG, Corners, Lagrangian
 from cnl_core.solver.bounds.multipliers import Multipliers
+from cnl_core.solver.bounds.responses import NEGLIGIBLE_LOG, Corners, Responses
+from cnl_core.solver.menu import Menu
+
+# In multiples of a link's softness. There are few bands, so softening them costs little.
+BAND_SOFTNESS = 30.0
 
 
 @dataclass(frozen=True)
@@ -23,16 +27,25 @@ class Blend:
     mix: Floats  # (options, products): the nests' average
 
 
-def smooth(lagrangian: Lagrangian, at: Multipliers, softness: float) -> Blend:
+def nest_softness(menu: Menu) -> Floats:
+    """In multiples of a link's. A cell's value is a sum over its links, and moves as one does."""
+    return np.sqrt(1 + menu.nests.lengths)
+
+
+def smooth(responses: Responses, at: Multipliers, softness: float) -> Blend:
     """Choices that come within about `softness` of the best one get a share of the blend."""
+    lagrangian = responses.lagrangian
     cells, menu = lagrangian.cells, lagrangian.menu
-    corners = lagrangian.corners(lagrangian.charged(at.duals), at.hurdle, at.level, softness)
-    blocks, share = _soft_max(corners.value, cells.blocks, softness)
+    y = lagrangian.link_duals(at.duals)
+    corners = responses.corners(y, at.hurdle, at.level, softness)
+    by_block = softness * nest_softness(menu)[cells.nest[cells.blocks.starts]]
+    blocks, share = _soft_max(corners.value, cells.blocks, by_block)
     bands = lagrangian.band_values(blocks, at.level)
-    segments, band_share = _soft_max(bands, lagrangian.segments, softness)
+    segments, band_share = _soft_max(
+        bands, lagrangian.segments, np.full(menu.n_segments, softness * BAND_SOFTNESS)
+    )
     share *= band_share[:, None, cells.band]
-    taken = np.einsum("eci,ecoi->oi", lagrangian.open.spread(share), corners.taken)
-    links: Floats = sum_by(lagrangian.open_link, taken, menu.n_links).ravel()
+    links: Floats = responses.by_link(corners, share).ravel()
     links += sum_by(
         lagrangian.fixed_slot, share.sum(axis=(0, 1))[lagrangian.fixed_cell], len(links)
     )
@@ -43,10 +56,10 @@ def smooth(lagrangian: Lagrangian, at: Multipliers, softness: float) -> Blend:
     return Blend(value, corners, share, band_share, links, mix)
 
 
-def _soft_max(values: Floats, runs: Runs, softness: float) -> tuple[Floats, Floats]:
+def _soft_max(values: Floats, runs: Runs, softness: Floats) -> tuple[Floats, Floats]:
     """Over each run and the axis before it: the soft maximum, and each element's share."""
     top = runs.max(values.max(axis=-2))
-    below_top = (values - runs.spread(top)[..., None, :]) / softness
+    below_top = (values - runs.spread(top)[..., None, :]) / runs.spread(softness)
     share = np.exp(np.maximum(below_top, NEGLIGIBLE_LOG))
     total = runs.sum(share.sum(axis=-2))
     return top + softness * np.log(total), share / runs.spread(total)[..., None, :]

@@ -8,8 +8,8 @@ import numpy as np
 
 from cnl_core.arrays import Floats
 from cnl_core.progress import Control
-from cnl_core.solver.bounds.lagrangian import Lagrangian
 from cnl_core.solver.bounds.multipliers import Duals, Multipliers
+from cnl_core.solver.bounds.responses import Responses
 from cnl_core.solver.moves import Moves
 
 _LEAST_DENOMINATOR = 0.1  # one change is taken to leave at least this share of D
@@ -42,16 +42,17 @@ def first_duals(moves: Moves, rule_duals: Floats) -> Duals:
 
 
 def tune_hurdles(
-    lagrangian: Lagrangian, start: Multipliers, steps: int, control: Control
+    responses: Responses, start: Multipliers, steps: int, control: Control
 ) -> Multipliers:
     """Minimise each cell's bound in its own ν: bracket the minimum, then cross the two tangents."""
-    charged, hurdle = lagrangian.charged(start.duals), start.hurdle
+    lagrangian = responses.lagrangian
+    y, hurdle = lagrangian.link_duals(start.duals), start.hurdle
     best, least = hurdle, np.full(hurdle.shape, np.inf)
     # For the last point on each side of the minimum: position, value, slope.
     left, right = np.full((2, 3, *hurdle.shape), np.nan)
     stride = _FIRST_STRIDE / steps**1.5
     for _ in range(steps):
-        corners = lagrangian.corners(charged, hurdle, start.level)
+        corners = responses.corners(y, hurdle, start.level)
         value = corners.value.max(axis=1)
         top = corners.value.argmax(axis=1)[:, None]
         unfilled = np.take_along_axis(lagrangian.w - corners.weight, top, axis=1)[:, 0]
@@ -70,10 +71,11 @@ def tune_hurdles(
     return replace(start, hurdle=best)
 
 
-def tune_levels(lagrangian: Lagrangian, start: Multipliers) -> Multipliers:
+def tune_levels(responses: Responses, start: Multipliers) -> Multipliers:
     """Choose each band's λ by bisection, taking each corner's value as linear in λ."""
+    lagrangian = responses.lagrangian
     cells, level = lagrangian.cells, start.level
-    value = lagrangian.corners(lagrangian.charged(start.duals), start.hurdle, level).value
+    value = responses.corners(lagrangian.link_duals(start.duals), start.hurdle, level).value
     pull = lagrangian.pull * lagrangian.w
 
     def bound(shift: Floats) -> Floats:

@@ -96,18 +96,30 @@ class Incumbent:
         odds = np.where(menu.allowed, np.log(np.maximum(mix, _LEAST_CHANCE)), -np.inf)
         if bundled := bundles_at_one_price(menu, mix):
             likeliest = bundled.nearest_choice(menu.plan(odds.argmax(axis=0)))
-            if self.climb(bundled, likeliest, np.zeros(len(bundled.limit))):
-                self.climb(self.menu, self.choice(), self.rule_duals)
-        self.climb(menu, odds.argmax(axis=0), rule_duals)
+            self._round_bundles(menu, bundled, likeliest, rule_duals)
+        elif (mended := repair(menu, odds.argmax(axis=0), self.control)) is not None:
+            self.climb(menu, mended, rule_duals)
+        elif not self.control.should_stop():
+            for choice in programs.rounded(menu, mix, self.control)[:1]:
+                self.climb(menu, choice, rule_duals)
         for _ in range(draws):
             self.climb(
                 menu, (odds + self._random.gumbel(size=odds.shape)).argmax(axis=0), rule_duals
             )
 
+    def _round_bundles(self, menu: Menu, bundled: Menu, choice: Ints, rule_duals: Floats) -> None:
+        """Settle which bundles to carry with their prices held, and then free the prices."""
+        mended = repair(bundled, choice, self.control)
+        if mended is None:
+            return
+        best = improve(bundled, mended, self.control, passes=_CLIMB_PASSES)
+        self.climb(menu, menu.nearest_choice(bundled.plan(best)), rule_duals)
+
     def follow(self, menu: Menu, mix: Floats, rule_duals: Floats) -> None:
         """Let SCIP round a fractional plan, where rules tie too many products for repair to."""
         if len(menu.limit) and not menu.fits(mix.argmax(axis=0)):
-            for choice in programs.best_by_worth(menu, mix, self.control):
+            near = programs.rounded(menu, mix, self.control)
+            for choice in near or programs.best_by_worth(menu, mix, self.control):
                 self.climb(menu, choice, rule_duals)
 
     def restart(self) -> None:

@@ -14,8 +14,10 @@ from cnl_core.solver.bounds import (
     Cells,
     Certificate,
     Duals,
+    Focus,
     Lagrangian,
     Multipliers,
+    Responses,
     descend,
     smooth,
     tune_hurdles,
@@ -41,6 +43,7 @@ class Pass(NamedTuple):
     node: Node
     certificate: Certificate
     blend: Blend | None  # None if the target is proved or the solve is stopped
+    focus: Focus  # the cells that the blend is over
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class Node:
     bound: float
     softness: float = 0.0  # 0 until the first pass
     depth: int = 0
+    excess: float = np.inf  # of the last pass
 
     @property
     def is_new(self) -> bool:
@@ -73,54 +77,80 @@ class Node:
         `headroom` is how far the target lies above the best plan. A new node does not descend,
         because pruning will soon make that much cheaper.
         """
-        certificate = self._first_certificate(Lagrangian(self.cells, target, log_scale), control)
+        gap = working_gap(min(self.excess, 1e30), headroom)
+        responses = Responses(Lagrangian(self.cells, target, log_scale), gap)
+        if self.is_new:
+            done = self._first_pass(responses, headroom, control)
+        else:
+            done = self._later_pass(responses, headroom, control)
+        certificate = done.certificate
         bound = min(self.bound, certificate.upper_bound())
-        if bound <= target or control.should_stop():
-            return Pass(replace(self, bound=bound), certificate, None)
-
-        blend, softness = self._smoothed(certificate, headroom)
-        if not self.is_new and not control.should_stop():
-            lagrangian = certificate.lagrangian
-            lower, blend = descend(lagrangian, certificate.multipliers, softness, control)
-            if not control.should_stop():
-                lower = tune_hurdles(lagrangian, lower, _LATER_HURDLE_STEPS, control)
-                descended = Certificate(lagrangian, lower)
-                if descended.excess < certificate.excess:
-                    certificate, bound = descended, min(bound, descended.upper_bound())
-                else:
-                    softness /= _HARDENING
-        node = replace(self, bound=bound, softness=softness, duals=certificate.multipliers.duals)
+        duals, excess = certificate.multipliers.duals, certificate.excess
+        node = replace(done.node, bound=bound, duals=duals, excess=excess)
         more_to_do = bound > target and not control.should_stop()
-        return Pass(node, certificate, blend if more_to_do else None)
+        return done._replace(node=node, blend=done.blend if more_to_do else None)
 
-    def _first_certificate(self, lagrangian: Lagrangian, control: Control) -> Certificate:
+    def _first_pass(self, responses: Responses, headroom: float, control: Control) -> Pass:
         """At the node's duals, or at none if they were read from a plan that misleads."""
-        own = self._certify(lagrangian, self.duals, control)
-        doubtful = self.is_new and own.excess > _MISLEADING * abs(lagrangian.target)
-        if not doubtful or control.should_stop():
-            return own
-        without = self._certify(lagrangian, self.duals.zeroed(), control)
-        return without if without.excess < own.excess else own
+        lagrangian, focus = responses.lagrangian, Focus.on_all(responses)
 
-    def _certify(self, lagrangian: Lagrangian, duals: Duals, control: Control) -> Certificate:
-        """The exact bound at these duals, with the hurdles and levels tuned to them."""
-        steps = _FIRST_HURDLE_STEPS if self.is_new else _LATER_HURDLE_STEPS
-        start = Multipliers(duals, self.cells.hurdle, lagrangian.level)
-        tuned = tune_hurdles(lagrangian, start, steps, control)
-        if lagrangian.mixture and not control.should_stop():
-            tuned = tune_levels(lagrangian, tuned)
-        return Certificate(lagrangian, tuned)
+        def certified(duals: Duals) -> Certificate:
+            start = Multipliers(duals, self.cells.hurdle, lagrangian.level)
+            return Certificate(lagrangian, _tuned(responses, start, _FIRST_HURDLE_STEPS, control))
 
-    def _smoothed(self, certificate: Certificate, headroom: float) -> tuple[Blend, float]:
+        best = certified(self.duals)
+        if best.excess > _MISLEADING * abs(lagrangian.target) and not control.should_stop():
+            best = min(best, certified(self.duals.zeroed()), key=lambda one: one.excess)
+        if best.excess <= 0 or control.should_stop():
+            return Pass(self, best, None, focus)
+        blend, softness = self._smoothed(responses, best.multipliers, best.excess, headroom)
+        return Pass(replace(self, softness=softness), best, blend, focus)
+
+    def _later_pass(self, responses: Responses, headroom: float, control: Control) -> Pass:
+        """Descend on the cells near the top, and certify the result on all."""
+        lagrangian = responses.lagrangian
+        start = Multipliers(self.duals, self.cells.hurdle, lagrangian.level)
+        focus = Focus.near_top(responses, start, working_gap(min(self.excess, 1e30), headroom))
+        near = focus.responses
+        tuned = _tuned(near, focus.own(start), _LATER_HURDLE_STEPS, control)
+        before = near.excess(tuned)
+        lower, blend, softness = tuned, None, self.softness
+        if not control.should_stop():
+            # If the focus is proved already, the other cells hold the bound up.
+            excess = before if before > 0 else self.excess
+            blend, softness = self._smoothed(near, tuned, excess, headroom)
+        if before > 0 and not control.should_stop():
+            lower, blend = descend(near, tuned, softness, control)
+
+        def certified(own: Multipliers) -> Certificate:
+            at = tune_hurdles(responses, focus.among(start, own), _LATER_HURDLE_STEPS, control)
+            return Certificate(lagrangian, at)
+
+        best = certified(lower)
+        if lower is not tuned and not best.excess < before and not control.should_stop():
+            best = min(best, certified(tuned), key=lambda one: one.excess)
+            softness /= _HARDENING
+        return Pass(replace(self, softness=softness), best, blend, focus)
+
+    def _smoothed(
+        self, responses: Responses, at: Multipliers, excess: float, headroom: float
+    ) -> tuple[Blend, float]:
         """The blend at the present softness, and the softness to go on with."""
         menu = self.cells.menu
-        gap = working_gap(min(certificate.excess, 1e30), headroom)
+        gap = working_gap(min(excess, 1e30), headroom)
         softest = gap / (_MAXIMA_PER_NEST * menu.n_nests + menu.n_links)
         softness = min(self.softness or softest, softest)
-        blend = smooth(certificate.lagrangian, certificate.multipliers, softness)
-        cost = np.fmax(blend.value - certificate.excess, 1e-300)
+        blend = smooth(responses, at, softness)
+        cost = np.fmax(blend.value - excess, 1e-300)
         change = float(np.clip(np.nan_to_num(_SMOOTHING_COST * gap / cost), *_SOFTNESS_CHANGE))
         return blend, min(softness * change**_SOFTNESS_DAMPING, softest)
+
+
+def _tuned(responses: Responses, start: Multipliers, steps: int, control: Control) -> Multipliers:
+    tuned = tune_hurdles(responses, start, steps, control)
+    if responses.lagrangian.mixture and not control.should_stop():
+        return tune_levels(responses, tuned)
+    return tuned
 
 
 def working_gap(excess: float, headroom: float) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from cnl_core.arrays import Floats, Ints, Mask, finite_or_zero
-from cnl_core.solver.bounds import Blend, Cells, Certificate, Lagrangian
+from cnl_core.solver.bounds import Blend, Cells, Certificate, Focus, Lagrangian
 from cnl_core.solver.menu import Menu
 
 _MOST_ENTRIES = 3_000_000  # options × entries; past it, only branching goes on
@@ -23,15 +23,20 @@ _WIDEST_GAP = 0.2  # of the target: in a wider gap, errors are still judged agai
 _BAND_REACH = 0.5  # the share of the gap by which a band may lie below the top, beside its error
 
 _PAIRED_DOUBT = 0.1  # of the mean doubt: lets a product that rules pair be chosen though settled
+_TIE_WEIGHT = 4  # settling a tie also settles the shelf, so it goes before any price
 
 
-def split_cells(cells: Cells, certificate: Certificate, blend: Blend, gap: float) -> Cells:
+def split_cells(
+    cells: Cells, certificate: Certificate, blend: Blend, focus: Focus, gap: float
+) -> Cells:
     """Split the cells that hold the bound up, by range or by their most fractional product."""
     lagrangian, menu = certificate.lagrangian, cells.menu
     if cells.allowed.size > _MOST_ENTRIES:
         return cells
     # The error of a cell goes with the variance of W that its range or its blend stands for.
-    by_product, entry, option = _most_fractional(lagrangian, blend)
+    by_product, (link, option) = np.zeros(len(cells.nest)), np.zeros((2, len(cells.nest)), np.intp)
+    near = focus.cells
+    by_product[near], link[near], option[near] = _most_fractional(focus.responses.lagrangian, blend)
     width = np.nan_to_num(cells.high - cells.low, nan=0.0)
     by_range = np.minimum(width, _WIDEST_COUNTED) ** 2 / 4
     bend = np.where(lagrangian.flat, 1.0, np.abs(1 - menu.dissimilarity[cells.nest]))
@@ -47,12 +52,12 @@ def split_cells(cells: Cells, certificate: Certificate, blend: Blend, gap: float
     if chosen.sum() > most:
         chosen &= loss <= np.sort(loss[chosen])[most]
     by_option = chosen & (by_product > by_range)
-    return cells.split(chosen & ~by_option, by_option, entry, option)
+    return cells.split(chosen & ~by_option, by_option, link, option)
 
 
 def _most_fractional(lagrangian: Lagrangian, blend: Blend) -> tuple[Floats, Ints, Ints]:
-    """For each cell, the most variance of W that one entry causes, that entry, and its option."""
-    taken = blend.corners.taken[:, :2].mean(axis=(0, 1))
+    """For each cell, the most variance of W that one link causes, its place, and its option."""
+    taken = blend.corners.taken().mean(axis=0)
     mean = (taken * lagrangian.weight).sum(axis=0)
     variance = (taken * lagrangian.weight**2).sum(axis=0) - mean**2
     likeliest = (taken * lagrangian.weight).argmax(axis=0)
@@ -67,7 +72,7 @@ def _most_fractional(lagrangian: Lagrangian, blend: Blend) -> tuple[Floats, Ints
     entry, option = np.zeros((2, len(most)), np.intp)
     entry[lagrangian.open.labels[widest]] = lagrangian.open_entry[widest]
     option[lagrangian.open.labels[widest]] = likeliest[widest]
-    return most, entry, option
+    return most, entry - lagrangian.cells.entries.starts, option
 
 
 def split_bands(cells: Cells, certificate: Certificate, gap: float) -> Cells:
@@ -97,6 +102,12 @@ def branches(menu: Menu, allowed: Mask, blend: Blend) -> list[Mask]:
     paired = (np.bincount(menu.term_rule) == 2)[menu.term_rule]
     partners = np.bincount(menu.term_product[paired], minlength=menu.n_products)
     doubt[-1] = (doubt[-1] + _PAIRED_DOUBT * doubt[-1].mean() * (partners > 0)) * (1 + partners)
+    if menu.has_ties:
+        # A tie comes and goes with the pull of all its members.
+        out = np.clip(np.nan_to_num(blend.mix[-1]), 0, 1)
+        size = np.bincount(menu.tie, np.nan_to_num(menu.by_product(pull[-1])))[menu.tie]
+        whole = _TIE_WEIGHT * size * (out * (1 - out) + _PAIRED_DOUBT)
+        doubt[-1] = np.where(np.bincount(menu.tie)[menu.tie] > 1, whole, doubt[-1])
     option, product = np.unravel_index(np.where(undecided, doubt, -np.inf).argmax(), doubt.shape)
     # Twins can swap places, so what matters is how many of them take the option.
     twins = np.flatnonzero(twins_of(menu, allowed, int(product)))

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from cnl_core.arrays import Floats, Mask
+from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.progress import Control
-from cnl_core.solver.bounds import Blend, Certificate, first_cells, first_duals
+from cnl_core.solver.bounds import Blend, Certificate, Focus, first_cells, first_duals
 from cnl_core.solver.bundles import merge_bundles
 from cnl_core.solver.heuristics import Incumbent
 from cnl_core.solver.menu import Menu, build_menu
@@ -21,15 +21,19 @@ from cnl_core.solver.moves import Moves
 from cnl_core.solver.result import Partition, Result
 from cnl_core.solver.search import patterns, refine
 from cnl_core.solver.search.node import Node, Pass, working_gap
+from cnl_core.solver.search.ranges import Ranges, list_ranges
 from cnl_core.solver.search.sieve import sieve
 
 _FEW_PLANS = 512  # so few are quicker to list than to bound
 _SIEVE_WORK, _STALLED_SIEVE_WORK = 1_500_000, 6_000_000  # about the cost of a round, and of a node
+_RANGE_WORK, _STALLED_RANGE_WORK = 2_000_000, 20_000_000  # likewise
+_FEW_RANGES = 4  # so few each get a node of their own
 _TIED = 1e-12  # a plan better by no more than this share is not worth checking
 _MOST_PATTERNS = 3000  # of all nests together, for SCIP to match
 _MOST_OPEN_NODES = 1000  # beyond it the search goes depth first, to hold memory steady
 _FAR_BETTER = 0.1  # a plan better by this share makes the first cells and duals worthless
 _PROGRESS = 0.8  # the excess must fall to this share, or the node has stalled
+_CRAWL = 0.92  # a round that leaves this share earns no patience
 _ROOT_PATIENCE, _PATIENCE = 2, 1  # the rounds allowed for that; the root's gains serve all nodes
 _ROUNDING_DRAWS = 4  # the plans drawn from the blend on a stall
 _LOOK_SPACING = 2  # the count of nodes must grow this many times before the next hard look
@@ -83,7 +87,7 @@ class Search:
         best = self.best
         moves = Moves(best.menu, best.choice())
         self.log_scale, self._centred_on = float(moves.log_scale[0]), best.value
-        cells = None if self.control.should_stop() else first_cells(moves)
+        cells = None if self.control.should_stop() else first_cells(moves, self.guarantee)
         if cells is None:
             self.closed = max(self.closed, bound)
             return []
@@ -102,7 +106,7 @@ class Search:
 
     def _work(self, node: Node) -> list[Node]:
         """Shrink a node round by round, and return the nodes that are left open in its place."""
-        excesses: list[float] = []
+        excesses = [node.excess] if node.depth else []
         while node.bound > self.target:
             if self.control.should_stop():
                 return [node]
@@ -110,7 +114,7 @@ class Search:
                 return []
             # From here on a better plan may raise `self.target`. This round keeps its own.
             target, headroom = self.target, self.target - self.best.value
-            node, certificate, blend = self._bound(node, target, headroom)
+            node, certificate, blend, focus = self._bound(node, target, headroom)
             if blend is None:
                 continue
 
@@ -120,17 +124,25 @@ class Search:
             stalled = _has_stalled(excesses, _PATIENCE if node.depth else _ROOT_PATIENCE)
             if self._closed_by_sieve(certificate, _STALLED_SIEVE_WORK if stalled else _SIEVE_WORK):
                 return []
+            node, allowed = _refined(node, certificate, blend, focus, headroom)
+            work = _STALLED_RANGE_WORK if stalled else _RANGE_WORK
+            ranges = list_ranges(certificate, allowed, work) if len(excesses) > 1 else None
+            if ranges is not None:
+                if self._closed_by_ranges(node.cells.menu, allowed, ranges):
+                    return []
+                allowed = ranges.narrowed(allowed)
+                if stalled and ranges.whole and len(ranges.carried) <= _FEW_RANGES:
+                    return _children(node, ranges.apart(allowed))
             if stalled:
                 self._look_harder(node, blend.mix)
             if node.depth == 0 and self._is_off_centre():
                 self.best.update_duals()
                 return self._root(node.bound)
             # A raised target may get a stalled node moving again, so it earns another round.
-            if stalled and self.target == target and self._closed_by_scip(certificate):
-                return []
-            node, allowed = _refined(node, certificate, blend, headroom)
             if stalled and self.target == target:
-                return _children(node, allowed, blend)
+                if self._closed_by_scip(certificate):
+                    return []
+                return _children(node, refine.branches(node.cells.menu, allowed, blend))
             narrowed = node.narrow(allowed)
             if narrowed is None:
                 return []
@@ -174,14 +186,17 @@ class Search:
             return False
         options = (np.flatnonzero(column) for column in menu.allowed.T)
         choices = np.array(list(itertools.product(*options)), np.intp)
+        self._keep_best(menu, choices)
+        self._report("enumeration", -np.inf, f"all {len(choices):,} plans left")
+        return True
+
+    def _keep_best(self, menu: Menu, choices: Ints) -> None:
         values = menu.values(choices)
         for k in np.argsort(-values, kind="stable"):
             if values[k] <= self.best.value or (
                 menu.fits(choices[k]) and self.best.consider(menu, choices[k])
             ):
                 break
-        self._report("enumeration", -np.inf, f"all {len(choices):,} plans left")
-        return True
 
     def _closed_by_sieve(self, certificate: Certificate, most_work: int) -> bool:
         menu, value = certificate.cells.menu, self.best.value
@@ -195,6 +210,15 @@ class Search:
                 break
         detail = f"the plans of {menu.n_products:,} products that use the rules' room"
         self._report("enumeration", -np.inf, detail)
+        return True
+
+    def _closed_by_ranges(self, menu: Menu, allowed: Mask, ranges: Ranges) -> bool:
+        """With one price a product, a whole list of ranges is a list of plans."""
+        if len(ranges.carried):
+            if not (ranges.whole and menu.out == 1):
+                return False
+            self._keep_best(menu, ranges.choices(allowed))
+        self._report("enumeration", -np.inf, "the ranges that the bound leaves")
         return True
 
     def _closed_by_scip(self, certificate: Certificate) -> bool:
@@ -218,23 +242,24 @@ class Search:
 
 
 def _has_stalled(excesses: list[float], patience: int) -> bool:
-    """Too little gain in the last `patience` rounds, once as many have gone before them."""
+    """Hardly any gain in the last round, or too little in the last `patience` ones."""
+    if len(excesses) > 2 and not excesses[-1] < _CRAWL * excesses[-2]:
+        return True
     return len(excesses) >= 2 * patience and not excesses[-1] < _PROGRESS * excesses[-1 - patience]
 
 
 def _refined(
-    node: Node, certificate: Certificate, blend: Blend, headroom: float
+    node: Node, certificate: Certificate, blend: Blend, focus: Focus, headroom: float
 ) -> tuple[Node, Mask]:
     """The node with its cells pruned and split, and the options that are still allowed."""
     cells, allowed = certificate.prune()
     gap = working_gap(certificate.excess, headroom)
-    cells = refine.split_cells(cells, certificate, blend, gap)
+    cells = refine.split_cells(cells, certificate, blend, focus, gap)
     if cells.menu.n_segments > 1:
         cells = refine.split_bands(cells, certificate, gap)
     return replace(node, cells=cells), allowed
 
 
-def _children(node: Node, allowed: Mask, blend: Blend) -> list[Node]:
-    deeper = replace(node, depth=node.depth + 1)
-    children = map(deeper.narrow, refine.branches(node.cells.menu, allowed, blend))
+def _children(node: Node, parts: list[Mask]) -> list[Node]:
+    children = map(replace(node, depth=node.depth + 1).narrow, parts)
     return [child for child in children if child is not None]
