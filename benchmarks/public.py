@@ -66,17 +66,19 @@ def mixed_logit(folder: Path) -> None:
         )
 
 
-def problem_files(folder: Path, guarantee: float, time_limit: float) -> None:
+def problem_files(folder: Path, guarantees: list[float], time_limit: float) -> None:
     header(folder.name, "to prove", "value per shopper", "proved", "time")
     for path in sorted(folder.glob("*.zip"), key=lambda path: int(path.stem.split("_")[0])):
-        solution = cnl.solve(cnl.load(path), guarantee, time_limit=time_limit)
-        row(
-            path.stem,
-            f"{100 * guarantee:g}%",
-            f"{solution.objective:.6f}",
-            "optimal" if solution.status == "optimal" else f"{solution.guarantee:.2%}",
-            seconds(solution.seconds),
-        )
+        problem = cnl.load(path)
+        for guarantee in guarantees:
+            solution = cnl.solve(problem, guarantee, time_limit=time_limit)
+            row(
+                path.stem,
+                f"{100 * guarantee:g}%",
+                f"{solution.objective:.6f}",
+                "optimal" if solution.status == "optimal" else f"{solution.guarantee:.2%}",
+                seconds(solution.seconds),
+            )
 
 
 if __name__ == "__main__":
@@ -87,5 +89,5 @@ if __name__ == "__main__":
     data = parser.parse_args().data
     cardinality(data / "cnl-cardinality")
     mixed_logit(data / "mixed-logit")
-    problem_files(data / "nested-logit", 1, time_limit=20)
-    problem_files(data / "sen", 0.9999, time_limit=15)
+    problem_files(data / "nested-logit", [1], time_limit=20)
+    problem_files(data / "sen", [0.99, 0.9999], time_limit=15)

@@ -69,7 +69,8 @@ def run_scip(model: Model, value: float, guarantee: float, limit: float) -> tupl
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--limit", type=float, default=15, help="seconds for each solve")
+    parser.add_argument("--limit", type=float, default=8, help="seconds for each solve")
+    parser.add_argument("--scip-limit", type=float, default=5)
     parser.add_argument("--scip-seeds", type=int, default=1)
     parser.add_argument("--only", default="", help="the rows whose name holds this text")
     parser.add_argument("--other", type=Path, help="another checkout, whose solver is timed too")
@@ -86,7 +87,7 @@ def main() -> None:
         models = [assembly_of(family(seed)).model for seed in range(options.seeds)]
         runs = [run_auto(path, models, guarantee, options.limit) for path in checkouts.values()]
         plain = [
-            run_scip(model, value, guarantee, options.limit)
+            run_scip(model, value, guarantee, options.scip_limit)
             for model, value in zip(models[: options.scip_seeds], runs[0][1], strict=False)
         ]
         row(
