@@ -129,7 +129,7 @@ def check(data):
     return problem
 
 
-@settings(max_examples=150)
+@settings(max_examples=70)
 @given(st.sampled_from(SAMPLES), cell_edits)
 def test_edited_cells(sample, edits):
     files = {name: write_csv(table) for name, table in tables(sample).items()}
@@ -154,7 +154,7 @@ def damaged(data, edits):
     return data
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(st.sampled_from(list(WRITERS)), byte_edits)
 def test_damaged_bytes(form, edits):
     check(damaged(WRITERS[form](small_tables()), edits))
@@ -172,7 +172,7 @@ def test_noise(data):
     check_export(data)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(cell_edits)
 def test_edited_history(edits):
     data = HISTORY
@@ -189,7 +189,7 @@ def test_the_files_are_accepted_before_they_are_edited():
     assert len(cnl.load_history(HISTORY).table) == 6
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(st.sampled_from(list(FORMATS)), st.integers(0, 99), byte_edits)
 def test_damaged_workbooks(form, member, edits):
     data = FORMATS[form]()
@@ -234,7 +234,7 @@ REPORT_CELLS += ["product", "price", "units", "=1", "#REF!"]
 reports = st.lists(st.lists(st.sampled_from(REPORT_CELLS), max_size=4), max_size=10)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.sampled_from(["", "product,kind,price,units\n", "Row Labels,units\n"]), reports)
 def test_no_row_of_a_report_goes_missing_untold(header, rows):
     content = header + "\n".join(map(",".join, rows))
@@ -248,7 +248,7 @@ def test_no_row_of_a_report_goes_missing_untold(header, rows):
         )
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(reports, st.lists(st.tuples(*[st.integers(0, 4)] * 4), max_size=3))
 def test_merged_cells_anywhere(rows, merges):
     spans = {

@@ -88,7 +88,7 @@ class Node:
         duals, excess = certificate.multipliers.duals, certificate.excess
         node = replace(done.node, bound=bound, duals=duals, excess=excess)
         more_to_do = bound > target and not control.should_stop()
-        return done._replace(node=node, blend=done.blend if more_to_do else None)
+        return Pass(node, certificate, done.blend if more_to_do else None, done.focus)
 
     def _first_pass(self, responses: Responses, headroom: float, control: Control) -> Pass:
         """At the node's duals, or at none if they were read from a plan that misleads."""
