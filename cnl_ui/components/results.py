@@ -11,7 +11,7 @@ from cnl_core.problem import totals
 from cnl_ui import text
 from cnl_ui.text import Units
 
-_LONGEST_LABEL = 30
+_LONGEST_LABEL, _LONGEST_IF_NARROW = 30, 21
 _SEEN = 0.0005  # a change that shows as a percentage must show as an amount too
 
 
@@ -25,9 +25,7 @@ def headline(
         name for name in ("revenue", "profit", "units", "products") if not pd.isna(figures[name])
     ]
     for column, measure in zip(st.columns(len(measures)), measures, strict=True):
-        label = "Products" if measure == "products" else f"Expected {measure} {units.per}"
-        if measure != "products" and (narrow or len(label) > _LONGEST_LABEL):
-            label = f"{measure.capitalize()} {units.per}"
+        label = "Products" if measure == "products" else _label(measure, units, narrow)
         figure, delta, hint = figures[measure], None, None
         digits = 0 if measure == "products" else text.decimals(figure)
         if before is not None and abs(figure - before[measure]) > _SEEN * abs(before[measure]):
@@ -47,6 +45,14 @@ def headline(
             border=True,
             height="stretch",
         )
+
+
+def _label(measure: str, units: Units, narrow: bool) -> str:
+    """The fullest that fits."""
+    name = measure.capitalize()
+    labels = [f"Expected {measure} {units.per}"] * (not narrow) + [f"{name} {units.per}"]
+    room = (_LONGEST_IF_NARROW if narrow else _LONGEST_LABEL) - len("revenue") + len(measure)
+    return next((label for label in labels if len(label) <= room), name)
 
 
 def chart(figure: go.Figure, key: str | None = None) -> None:

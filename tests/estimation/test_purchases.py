@@ -54,6 +54,14 @@ def test_hidden_tastes_are_found_named_and_saved(tmp_path):
     assert cnl.load(tmp_path / "learned.zip") == learned
 
 
+def test_walls_are_not_learned_again_as_nests():
+    lines = orders(150)
+    lines["Category"] = lines["Product name"].str.split().str[0]  # tastes end at the walls
+    learned = cnl.learn_nests(cnl.read_sales(lines), separate_by="Category")
+    shares = learned.memberships.groupby("nest")["sales_share"].sum() / 18
+    assert shares["(any product)"] > 0.8
+
+
 def test_the_order_of_lines_makes_no_difference_to_where_sales_go():
     lines = orders(100)
     first, second = (

@@ -24,13 +24,15 @@ _MOST_STEPS = 150
 @dataclass(frozen=True, eq=False)
 class Routes:
     nest: Ints  # (products, routes): the nest that each route leads to, or -1
-    share: Floats  # by product: P
+    share: Floats  # by product: P, within its aisle
     features: sparse.csr_array  # (products, features): what like products have in common
+    aisle: Ints | int = 0  # (products, routes): where walls split a route's nests, the part
 
 
 class SwitchLikelihood:
     def __init__(self, routes: Routes, counts: sparse.coo_array) -> None:
-        self.nest, self.share = np.maximum(routes.nest, 0), routes.share[:, None]
+        self.nest = np.maximum(routes.nest, 0) + routes.aisle * (routes.nest.max() + 1)
+        self.share = routes.share[:, None]
         self.source, self.target, self.count = counts.row, counts.col, counts.data
         self.linked = routes.nest[counts.row] == routes.nest[counts.col]
         pairs, shape = np.arange(counts.nnz), (len(routes.share), counts.nnz)

@@ -42,7 +42,11 @@ def routes_of(problem: Problem) -> tuple[Routes, Floats]:
     share = units_alone(assembly.demand, products) / assembly.demand.quantity
     member = sparse.csr_array((np.ones(len(nesting.nest)), (nesting.product, nesting.nest)))
     features = sparse.hstack([member, sparse.csr_array(_near_prices(products))], format="csr")
-    return Routes(nest, share / share.sum(), features), assumed
+    # The learned nests are not split, so that each keeps to one aisle and has one meaning.
+    walls = assembly.catalogue.walls
+    aisle = walls.aisle[:, None] * (np.arange(given + learned) < given)
+    share /= np.maximum(walls.totals(share), 1e-300)[walls.aisle]
+    return Routes(nest, share, features, aisle), assumed
 
 
 def _near_prices(products: pd.DataFrame) -> Floats:
