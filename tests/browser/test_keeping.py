@@ -27,6 +27,8 @@ def sidebar(page):
 
 def test_edits_in_a_grid(visit, server):
     page = visit(f"/?w={stored(server, cnl.load(THREE))}")
+    expect(page.get_by_text(re.compile(r"close calls?, \d+ safe"))).to_be_visible()
+    settle(page)  # they redraw the grid
     select_cell(page, 0, 2, page.locator(".st-key-decisions"))
     page.keyboard.press("Space")
     expect(sidebar(page)).to_contain_text("1 rule")
