@@ -116,6 +116,8 @@ def _parse(spelling: str, day_first: bool) -> str | None:
             return datetime.date.fromisocalendar(int(week[1]), int(week[2]), 1).isoformat()
         if re.fullmatch(r"\d{5}(\.\d+)?", spelling) and int(spelling[:5]) in _EXCEL_DAYS:
             return (datetime.date(1899, 12, 30) + datetime.timedelta(int(spelling[:5]))).isoformat()
+        if re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])-[0-9]{2}", spelling):  # slow in dateutil
+            return datetime.date.fromisoformat(spelling).isoformat()
         if len(spelling) > 60:
             return None
         day_first = day_first and bool(_SHORT.match(spelling))

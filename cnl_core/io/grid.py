@@ -57,7 +57,9 @@ def grid_of(name: str, rows: dict[int, list[Any]], marks: Marks, hidden: bool = 
         if column < len(row) and type(row[column]) is int and row[column] >= 0:
             row[column] = str(row[column]).zfill(digits)
     numbers = sorted(rows)
-    width = max((trimmed_length(name, number, rows[number]) for number in numbers), default=0)
+    width = max(map(len, rows.values()), default=0)
+    if width > limits.COLUMNS:
+        width = max(trimmed_length(name, number, rows[number]) for number in numbers)
     check_extent(name, len(numbers), width)
     even = (
         row if len(row) == width else (row + [None] * width)[:width]

@@ -44,9 +44,11 @@ def text(cell: Any) -> str:
         return unicodedata.normalize("NFC", _UNSEEN.sub("", cell)).strip()
     if cell is None or cell is pd.NA or cell is pd.NaT:
         return ""
-    if isinstance(cell, bool | np.bool_):
+    if type(cell) is datetime.datetime and cell.tzinfo is None:  # one on every order line
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(cell, (bool, np.bool_)):
         return "yes" if cell else "no"
-    if isinstance(cell, float | np.floating):
+    if isinstance(cell, (float, np.floating)):
         if math.isnan(cell):
             return ""
         return (

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -182,6 +183,9 @@ def _readings(text: str) -> dict[str, float]:
 def _as_text(cells: pd.Index) -> pa.Array:
     if cells.dtype.kind in "iu":
         return pc.cast(pa.array(cells.to_numpy()), pa.string())
+    if cells.dtype == object and pd.api.types.infer_dtype(cells, skipna=False) == "integer":
+        with suppress(OverflowError):
+            return _as_text(cells.astype(np.int64))
     if not isinstance(cells.dtype, pd.StringDtype):
         return pa.array([values.text(cell) for cell in cells.tolist()], pa.string())
     texts = pa.array(cells.array, pa.string())
