@@ -249,7 +249,10 @@ def shelf() -> cnl.Problem:
     }
     attributes = {"attribute": ["kind", "brand"], "importance": [55, 30]}
     needed = np.ceil(0.8 * products["units"] / 4 / products["units_per_facing"])
-    today = products[["product"]].assign(facings=needed.clip(2, 8))
+    needed += products["category"] == "Cocoa"
+    today = products[["product"]].assign(
+        facings=needed.clip(np.where(products["brand"] == "Alder", 2, 1), 8)
+    )
     unlimited = cnl.Problem(products, attributes=attributes, settings=settings)
     sold = np.floor(cnl.evaluate(unlimited, today).offered["units"])
     products.insert(8, "facings", today["facings"])

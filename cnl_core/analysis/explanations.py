@@ -90,7 +90,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
     if assembly.shelf is not None:
         sentences = [
             " ".join(filter(None, each))
-            for each in zip(sentences, _on_facings(outcome), strict=True)
+            for each in zip(_on_facings(outcome), sentences, strict=True)
         ]
     return pd.DataFrame(
         assembly.product_columns()
@@ -125,8 +125,7 @@ def _on_facings(outcome: Outcome) -> list[str]:
         for when in ("", "_today")
     )
     return [
-        f"With {new:.0f} facing{'s' * (new != 1)}, not {old:.0f}, it misses {lost:.0%} of its "
-        f"demand, against {was:.0%} today."
+        f"With {new:.0f} facing{'s' * (new != 1)} it misses {lost:.0%} of demand ({was:.0%} today)."
         if abs(new - old) > 0
         else ""
         for new, old, lost, was in zip(

@@ -13,7 +13,6 @@ from cnl_core.catalogue import Walls, groups
 from cnl_core.errors import InputError
 from cnl_core.notices import Findings, listed, quoted
 from cnl_core.problem import (
-    GUARANTEE,
     SECONDS_EACH,
     Outcome,
     Plan,
@@ -33,6 +32,7 @@ from cnl_core.progress import Callback, Control
 from cnl_core.rules import Rule
 
 _WHOLE = "All products"
+_GUARANTEE = 0.9999  # a metre's worth is a small difference of two solves
 
 
 def space_by_group(plan: Plan, by: str | None = None) -> pd.DataFrame:
@@ -98,11 +98,14 @@ def worth_of_space(
     for name, inside in Control.telling(callback).each(
         list(zip(parts.aisles, parts.inside, strict=True))
     ):
-        wider = with_rules(problem, list(_widened(outcome, inside, extra)))
-        scope = Scope(offered | inside[product], carried & ~inside)
-        found = solve_within(wider, scope, GUARANTEE, Control(seconds_allowed(time_limit)), offered)
-        used = float(width @ valuation_of(found).plan - width @ offered)
-        rows.append((name, extra, used, volume(problem) * (found.objective - outcome.objective)))
+        scope, best = Scope(offered | inside[product], carried & ~inside), [outcome]
+        for more in (0.0, extra):  # what the group could gain in its own space does not count
+            wider = with_rules(problem, list(_widened(outcome, inside, more)))
+            start, control = valuation_of(best[-1]).plan, Control(seconds_allowed(time_limit))
+            best.append(solve_within(wider, scope, _GUARANTEE, control, start).outcome)
+        used = float(width @ valuation_of(best[2]).plan - width @ offered)
+        gain = volume(problem) * max(best[2].objective - best[1].objective, 0.0)
+        rows.append((name, extra, used, gain))
     return pd.DataFrame(rows, columns=["group", "extra", "used", "gain"])
 
 

@@ -146,6 +146,8 @@ def _grid(
         shown["price"] = _price_moves(decided, Units.of(solution.problem))
     if "facings" in decided:
         shown.insert(shown.columns.get_loc("price") + 1, "facings", facing_moves(decided))
+        if not has_price_levels(solution.problem):  # the reasons need its room
+            shown = shown.drop(columns="price")
 
     def frame() -> pd.DataFrame:
         locked, whole = shown["product"].map(locks(workspace.problem)), shown.copy()

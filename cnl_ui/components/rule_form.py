@@ -98,6 +98,7 @@ def _limits(problem: cnl.Problem, rule: Rule) -> Rule:
             rule.kind, "Give each" if rule.kind in SHELF_KINDS else "Make"
         ),
         ["at most", "at least", "exactly"],
+        int(rule.kind in SHELF_KINDS),
         width=120,
     )
     if rule.kind == "share":

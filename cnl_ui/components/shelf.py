@@ -58,10 +58,10 @@ def _space(workspace: Workspace, solution: cnl.Solution, by: str | None) -> None
         "group": what.capitalize() or "Range",
         "space_today": f"Today, {unit}",
         "space": f"Plan, {unit}",
-        "share": "Of the space",
+        "share": "Share",
         "value_today": f"{measure} today",
         "value": measure,
-        "lost_units_today": "Lost units today",
+        "lost_units_today": "Lost today",
         "lost_units": "Lost units",
     }
     shown = shown.assign(share=shown["space_share"]).filter(list(labels)).dropna(axis=1, how="all")

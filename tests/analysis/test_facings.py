@@ -29,7 +29,7 @@ def test_reasons_give_what_dropping_each_would_lose(plan):
             plan.problem, offered.query("product != @product")
         )
         assert table["incremental_value"][product] == pytest.approx(loss)
-    assert table["reason"].str.contains(r"With \d facings?, not \d").any()
+    assert table["reason"].str.contains(r"With \d facings? it misses").any()
     assert table["reason"][~table["offered"]].str.contains('"Shelf"').all()
 
 

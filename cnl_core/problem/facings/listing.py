@@ -12,6 +12,7 @@ from cnl_core.rules import RuleKind, misses
 from cnl_core.solver import Model
 
 _LINKS_AT_ONCE = 20_000  # so that the arrays stay in the processor's cache
+_MOST_NEARBY_LINKS = 600_000  # about fifteen products of six levels, and a tenth of a second
 _MOST_CELLS = 10_000_000  # plans × offers, before the rules thin them
 
 
@@ -45,6 +46,20 @@ def every_plan(assembly: Assembly, model: Model, allowed: Mask, most: int) -> Ma
         plans = (plans[:, None] | each).reshape(-1, model.n_offers)
     plans = plans[_meets_fixed_rules(assembly, model, plans)]
     return plans if len(plans) <= most else None
+
+
+def nearby_plans(assembly: Assembly, model: Model, allowed: Mask, plan: Mask) -> Mask:
+    """Those within two changes that may meet the rules. A large range has none."""
+    product, links = model.product, len(assembly.nesting.nest) * len(assembly.logits)
+    moves = np.flatnonzero(allowed | plan)  # one in the plan is dropped, and another is put in
+    if len(moves) ** 2 * links > _MOST_NEARBY_LINKS:
+        return np.zeros((0, len(plan)), bool)
+    cleared, put = product[moves, None] == product, (moves[:, None] == np.arange(len(plan))) & ~plan
+    first, second = np.nonzero(
+        (product[moves, None] < product[moves]) | np.eye(len(moves), dtype=bool)
+    )
+    plans = plan & ~cleared[first] & ~cleared[second] | put[first] | put[second]
+    return plans[_meets_fixed_rules(assembly, model, plans)]
 
 
 def _follows_demand(assembly: Assembly) -> Mask:

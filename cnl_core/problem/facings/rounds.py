@@ -11,7 +11,7 @@ from cnl_core.arrays import Mask
 from cnl_core.errors import InfeasibleError, NoPlanError
 from cnl_core.problem.assembly import Assembly
 from cnl_core.problem.facings.linearising import folded, split
-from cnl_core.problem.facings.listing import every_plan, values_and_rules
+from cnl_core.problem.facings.listing import every_plan, nearby_plans, values_and_rules
 from cnl_core.problem.facings.pruning import dominated, only, with_row
 from cnl_core.progress import Control
 from cnl_core.solver import (
@@ -117,11 +117,13 @@ class _Search:
             model, clock = linearise(best.assembly), self._clock(1.0 if patient else 0.5)
             result = self._solved(best, model, (1 - self.guarantee) * _OF_THE_GAP, clock, method)
             timed_out, found = clock.should_stop(), self._repaired(result.plan)
+            found = max(found, self._best_nearby(best), key=lambda plan: plan.value)
             bound = max(result.upper_bound, best.value, found.value)
             rounds.append((best, replace(result, plan=best.offers, upper_bound=bound)))
             self.control.report("round", best.value, bound, f"{number}, with the plan's demand")
             proved = achieved_guarantee(best.value, bound) >= min(self.guarantee, 1 - OPTIMAL_GAP)
-            if (proved and _gain(best, found) < _WORTH_A_ROUND) or self.control.should_stop():
+            worth = min(_WORTH_A_ROUND, (1 - self.guarantee) / 2)
+            if (proved and _gain(best, found) <= worth) or self.control.should_stop():
                 break
             is_guide = linearise is split or _hoped(best, model, result.plan) < _NEAR
             if is_guide and not _gain(best, found) and not timed_out:
@@ -193,6 +195,14 @@ class _Search:
             except (InfeasibleError, NoPlanError):
                 break
         return plan
+
+    def _best_nearby(self, best: _Plan) -> _Plan:
+        """In a small range one product is a large change, which only the shelf values well."""
+        model = self._scoped(self.assembly.model)
+        if not len(plans := nearby_plans(self.assembly, model, self.allowed, best.offers)):
+            return best
+        values, meets = values_and_rules(self.assembly, plans)
+        return self._valued(plans[np.where(meets, values, -np.inf).argmax()])
 
     def _part_way(self, best: _Plan, model: Model, offers: Mask) -> _Plan:
         """Where many changes at once overshoot, the best plan with half as many may not."""
