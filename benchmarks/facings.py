@@ -168,10 +168,10 @@ def enumeration() -> None:
 
 def speed() -> None:
     """CPU seconds to prove 99.9% with six levels, with a limit of 20 s, and for the range alone."""
-    header("products", "shelf", "solve", "proved", "range alone, at today's facings")
+    header("products", "shelf", "solve", "least proved", "range alone, at today's facings")
     cnl.solve(shelf_problem(20))
-    for products in (200, 1000):
-        for space in (1.0, 0.8, 0.6, 0.3):
+    for products in (40, 200, 1000):
+        for space in (1.0, 0.6, 0.3):
             problems = [shelf_problem(products, seed, space) for seed in _SEEDS]
             spent, proved = np.array([_solved(each) for each in problems]).T
             alone = [_solved(_range_alone(each))[0] for each in problems]

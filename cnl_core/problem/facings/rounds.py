@@ -32,6 +32,7 @@ _WORTH_CLIMBING = 0.005  # local search goes on while a round gains this share
 _NEAR = 0.02  # a plan that a model overrates by more is no guide to a better one
 _OF_THE_GAP = 0.7  # is the solver's, and the rest is for what its plan gains on the round's own
 _WORTH_A_ROUND = 5e-4  # once a plan is proved, a smaller gain is not pursued
+_WORTH_LOOKING_NEARBY = 0.95  # a solve for less wants speed
 _GRACE = 0.2  # seconds, to bound the last plan once time is up
 _MOST_ROUNDS, _MOST_REPAIRS = 30, 12
 
@@ -198,6 +199,8 @@ class _Search:
 
     def _best_nearby(self, best: _Plan) -> _Plan:
         """In a small range one product is a large change, which only the shelf values well."""
+        if self.guarantee < _WORTH_LOOKING_NEARBY:
+            return best
         model = self._scoped(self.assembly.model)
         if not len(plans := nearby_plans(self.assembly, model, self.allowed, best.offers)):
             return best
