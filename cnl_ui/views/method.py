@@ -16,6 +16,7 @@ from cnl_ui.text import Units
 
 _VISIBLE_PIECES = 6
 _STEPS = {
+    "listing every plan": "there are so few that each was run on the shelf",
     "best payoff": "no shopper can bring more than the best product does",
     "nest bounds": "the first pass cut each nest's total weight into cells, and bounded them",
     "shrinking": "products and cells that could not win were ruled out, and the rest cut finer",

@@ -10,6 +10,7 @@ from cnl_core.rules.kinds import KINDS, SHELF_KINDS
 from cnl_core.samples import SAMPLES, sample_path
 from cnl_ui.shell import PAGES
 from cnl_ui.state import STORE_SALES, Workspace, quick_plans
+from tests.shelves import FACINGS, tiny_sheet
 from tests.ui.driving import find, healthy, press, result
 
 ODD = {
@@ -18,6 +19,7 @@ ODD = {
         {"product": list("ABC"), "price": 5, "cost": 9, "units": [1, 2, 3]},
         settings={"objective": "profit"},
     ),
+    "few facings": lambda: cnl.Problem(tiny_sheet(0, 3, 2), settings=FACINGS),
     "ladder": lambda: cnl.load(sample_path("fashion")).with_settings(
         price_ladder="±10%", objective="units"
     ),
