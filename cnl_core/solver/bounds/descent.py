@@ -13,7 +13,7 @@ from cnl_core.solver.bounds import lbfgs
 from cnl_core.solver.bounds.lagrangian import Lagrangian
 from cnl_core.solver.bounds.multipliers import Multipliers
 from cnl_core.solver.bounds.responses import Responses
-from cnl_core.solver.bounds.smoothing import BAND_SOFTNESS, Blend, nest_softness, smooth
+from cnl_core.solver.bounds.smoothing import Blend, band_softness, nest_softness, smooth
 
 _EVALUATIONS = 20  # in one descent; pruning in between makes the next ones cheaper
 
@@ -129,4 +129,8 @@ def _level_stiffness(lagrangian: Lagrangian, blend: Blend) -> Floats:
     bands = lagrangian.cells.bands
     width = np.minimum(bands.high - bands.low, _WIDEST_BAND) + _NARROWEST_BAND
     share = blend.band_share.sum(axis=0) + _SHARE_FLOOR
-    return lagrangian.menu.share[bands.segment] * width * np.sqrt(share / BAND_SOFTNESS)
+    return (
+        lagrangian.menu.share[bands.segment]
+        * width
+        * np.sqrt(share / band_softness(lagrangian.menu)[bands.segment])
+    )

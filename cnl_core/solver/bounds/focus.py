@@ -14,6 +14,7 @@ from cnl_core.solver.bounds.responses import Responses
 _CELL_REACH = 5  # times its nest's share of the gap: a descent seldom lifts a cell further
 _BAND_REACH = 1  # times its segment's
 _LINKS_PER_NEST = 3  # a nest's share goes with its links, and this many more
+_SMALL = 40_000  # ends × offers × entries: below it, the calls cost more than the arithmetic
 _WORTH_IT = 0.7  # the share of the entries above which nothing is left out
 
 
@@ -32,6 +33,8 @@ class Focus:
     def near_top(cls, responses: Responses, at: Multipliers, gap: float) -> Focus:
         lagrangian = responses.lagrangian
         cells, menu, segments = lagrangian.cells, lagrangian.menu, lagrangian.segments
+        if len(lagrangian.pull) * lagrangian.weight.size < _SMALL:
+            return cls.on_all(responses)
         y = lagrangian.link_duals(at.duals)
         value = responses.corners(y, at.hurdle, at.level).value.max(axis=1)
         top = cells.blocks.max(value)

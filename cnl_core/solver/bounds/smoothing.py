@@ -11,9 +11,6 @@ from cnl_core.solver.bounds.multipliers import Multipliers
 from cnl_core.solver.bounds.responses import NEGLIGIBLE_LOG, Corners, Responses
 from cnl_core.solver.menu import Menu
 
-# In multiples of a link's softness. There are few bands, so softening them costs little.
-BAND_SOFTNESS = 30.0
-
 
 @dataclass(frozen=True)
 class Blend:
@@ -32,6 +29,11 @@ def nest_softness(menu: Menu) -> Floats:
     return np.sqrt(1 + menu.nests.lengths)
 
 
+def band_softness(menu: Menu) -> Floats:
+    """Likewise by segment."""
+    return np.sqrt(1 + menu.segments.sum(menu.nests.lengths))
+
+
 def smooth(responses: Responses, at: Multipliers, softness: float) -> Blend:
     """Choices that come within about `softness` of the best one get a share of the blend."""
     lagrangian = responses.lagrangian
@@ -41,9 +43,7 @@ def smooth(responses: Responses, at: Multipliers, softness: float) -> Blend:
     by_block = softness * nest_softness(menu)[cells.nest[cells.blocks.starts]]
     blocks, share = _soft_max(corners.value, cells.blocks, by_block)
     bands = lagrangian.band_values(blocks, at.level)
-    segments, band_share = _soft_max(
-        bands, lagrangian.segments, np.full(menu.n_segments, softness * BAND_SOFTNESS)
-    )
+    segments, band_share = _soft_max(bands, lagrangian.segments, softness * band_softness(menu))
     share *= band_share[:, None, cells.band]
     links: Floats = responses.by_link(corners, share).ravel()
     links += sum_by(

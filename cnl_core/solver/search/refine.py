@@ -14,6 +14,7 @@ _SPLITS_PER_NEST = 6  # on average in one round, so that pruning keeps pace
 # A cell is split if its estimated error matters, and it is near enough its nest's top to count.
 _WIDEST_COUNTED = 2  # in log W: a wider cell's bound is flat, and no worse for being wider
 _LEAST_MARGIN = 0.3  # of the target: how far a cell's payoffs are taken to lie from λ, at least
+_FEW_LINKS = 12  # with more, splitting on products cannot get far enough to straighten 1 / D
 _CELL_ERROR_MATTERS = 0.05  # of the nest's fair share of the gap
 _CELL_ERROR_REACH = 0.3  # the share of its error by which a cell may lie further from the top
 
@@ -42,7 +43,8 @@ def split_cells(
     bend = np.where(lagrangian.flat, 1.0, np.abs(1 - menu.dissimilarity[cells.nest]))
     at = certificate.multipliers
     margin = np.abs(at.hurdle - at.level[cells.band]) + _LEAST_MARGIN * abs(lagrangian.target)
-    error = (lagrangian.mid_pull * margin).max(axis=0) * bend * np.maximum(by_range, by_product)
+    by_range, by_product = bend * by_range, (bend + _of_denominator(lagrangian)) * by_product
+    error = (lagrangian.mid_pull * margin).max(axis=0) * np.maximum(by_range, by_product)
 
     fair = gap * (menu.share / menu.segments.lengths)[cells.segment]
     loss = certificate.cell_loss.min(axis=0)
@@ -53,6 +55,15 @@ def split_cells(
         chosen &= loss <= np.sort(loss[chosen])[most]
     by_option = chosen & (by_product > by_range)
     return cells.split(chosen & ~by_option, by_option, link, option)
+
+
+def _of_denominator(lagrangian: Lagrangian) -> Floats:
+    """Each cell's share of D. In a mixture 1 / D bends too, even where σ is 1."""
+    if not lagrangian.mixture:
+        return np.zeros(len(lagrangian.cells.nest))
+    share = lagrangian.menu.share[lagrangian.cells.segment]
+    few = lagrangian.open.lengths <= _FEW_LINKS
+    return few * np.minimum(lagrangian.mid_pull.mean(axis=0) / share, 1)
 
 
 def _most_fractional(lagrangian: Lagrangian, blend: Blend) -> tuple[Floats, Ints, Ints]:
