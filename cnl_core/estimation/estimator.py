@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import Bounds
 
 from cnl_core.arrays import Floats, Ints, Mask, Runs, log_sum
 from cnl_core.estimation.convex_start import MOST_ROWS, convex_start
+from cnl_core.estimation.descending import descend
 from cnl_core.estimation.likelihood import Likelihood, Structure, Tastes
 from cnl_core.estimation.panel import Panel
 from cnl_core.progress import Control
@@ -174,11 +175,9 @@ class Estimator:
             "ftol": 1e-11,
             "gtol": 1e-4,
         }
-        found = minimize(
+        found = descend(
             objective,
             np.zeros(len(scale)),
-            jac=True,
-            method="L-BFGS-B",
             bounds=bounds,
             options=options,
         )

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import minimize
 from scipy.special import softmax
 
 from cnl_core.arrays import Floats, Ints
+from cnl_core.estimation.descending import descend
 from cnl_core.progress import Control
 
 _BACKGROUND = 0.05  # the part of switching that the logit spreads over all, whatever the nests
@@ -112,7 +112,5 @@ def fit_mixing(
         return (penalty * stacked**2).sum() / 2 - value, (scale * gradient).ravel()
 
     first = (np.vstack([start.effects, start.own]) / scale).ravel()
-    found = minimize(
-        objective, first, jac=True, method="L-BFGS-B", options={"maxfun": _MOST_STEPS, "ftol": 1e-5}
-    )
+    found = descend(objective, first, options={"maxfun": _MOST_STEPS, "ftol": 1e-5})
     return mixing_at(found.x)[1]

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import Bounds
 
 from cnl_core.arrays import Floats, sum_by
+from cnl_core.estimation.descending import descend
 from cnl_core.estimation.shrunk.choice import Choice, Nests
 from cnl_core.estimation.shrunk.design import (
     DIP,
@@ -203,11 +204,9 @@ def train(
         value, slope = objective(at(step))
         return -value, -slope[free] * scale
 
-    found = minimize(
+    found = descend(
         loss,
         np.zeros(len(scale)),
-        jac=True,
-        method="L-BFGS-B",
         bounds=Bounds((low - origin)[free] / scale, (high - origin)[free] / scale),
         options={"maxfun": steps, "gtol": _SETTLED * sample.repeats**0.5, "ftol": 1e-12},
     )
