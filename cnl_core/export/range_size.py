@@ -35,7 +35,8 @@ class SizeAdvice:
 def size_advice(plan: Plan) -> SizeAdvice:
     outcome = outcome_of(plan)
     problem = outcome.problem
-    order, whole = shrink(problem, valuation_of(outcome).plan), outcome.objective * volume(problem)
+    order = shrink(problem, valuation_of(outcome).plan, every_cut=False)
+    whole = outcome.objective * volume(problem)
     cuts = order[order["meets_rules"] & (order["products_left"] > 0)]
     curve = pd.DataFrame(
         {"products": [len(order), *cuts["products_left"]], "value": [whole, *cuts["value_left"]]}

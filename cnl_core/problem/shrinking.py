@@ -14,6 +14,7 @@ from cnl_core.solver import Model
 
 _BATCH = 0.01  # this share of a large range is dropped between two looks at the losses
 _STAGES = 8  # with facings, demand is worked out again this many times on the way down
+_QUICK_WORK = 20_000  # cuts × products that the shelf runs in under half a second
 
 
 def drop_order(model: Model, plan: Mask) -> tuple[Ints, Mask]:
@@ -104,7 +105,7 @@ def _running(logs: Floats) -> Floats:
     return np.logaddexp.accumulate(np.pad(logs, ((0, 0), (1, 0)), constant_values=-np.inf), axis=1)
 
 
-def _with_facings(assembly: Assembly, plan: Mask) -> tuple[Ints, Mask, Floats]:
+def _with_facings(assembly: Assembly, plan: Mask, every_cut: bool) -> tuple[Ints, Mask, Floats]:
     """The others keep their facings, so each cut leaves more shoppers to empty them."""
     order, left = np.zeros(0, np.intp), plan.copy()
     while left.any():
@@ -112,18 +113,24 @@ def _with_facings(assembly: Assembly, plan: Mask) -> tuple[Ints, Mask, Floats]:
         order, left[stage] = np.append(order, stage), False
     place = np.full(len(plan), -1)
     place[order] = np.arange(len(order))
-    values, meets = values_and_rules(assembly, place > np.arange(len(order))[:, None])
+    cuts = np.arange(0, len(order), 1 if every_cut else 1 + len(order) ** 2 // _QUICK_WORK)
+    values, meets = np.full(len(order), np.nan), np.zeros(len(order), bool)
+    values[cuts], meets[cuts] = values_and_rules(assembly, place > cuts[:, None])
     return order, meets, values
 
 
-def shrink(problem: Problem, plan: Mask) -> pd.DataFrame:
-    """A row for each of the plan's products, with what is left once it and those above are gone."""
+def shrink(problem: Problem, plan: Mask, every_cut: bool = True) -> pd.DataFrame:
+    """A row for each of the plan's products, with what is left once it and those above are gone.
+
+    With facings each cut needs a run of the shelf. Without `every_cut`, a large range has only
+    some valued, and the others count as breaking the rules.
+    """
     assembly = assembly_of(problem)
     if assembly.shelf is None:
         order, meets = drop_order(assembly.model, plan)
         values = values_left(assembly.model, order)
     else:
-        order, meets, values = _with_facings(assembly, plan)
+        order, meets, values = _with_facings(assembly, plan, every_cut)
     return pd.DataFrame(
         assembly.product_columns(assembly.offers.product[order])
         | {

@@ -89,7 +89,15 @@ def _changes(
     alike = facts.from_sales(old) == facts.from_sales(new)
     shoppers = {name: typed.get(name) for name in _OF_SHOPPERS}
     yield "the assumptions about shoppers", partial(_with_settings, shoppers) if alike else _misfit
-    for name in sorted(typed.keys() - _OF_THE_FILE - _OF_SHOPPERS):
+    # Days that were typed for a file with no dates also stand for its corrected copy.
+    if "period" not in typed and new.settings["period_days"] is None and "period_days" in typed:
+        yield (
+            "the days of the sales",
+            partial(_with_settings, {"period_days": typed["period_days"]}),
+        )
+    # Facings need the shelf's other settings, so they come last.
+    others = typed.keys() - _OF_THE_FILE - _OF_SHOPPERS
+    for name in sorted(others, key=lambda name: (name == "plan_facings", name)):
         if name != "currency" or not new.settings["currency"]:
             yield f"the setting {name}", partial(_with_settings, {name: typed[name]})
     if tables.keys() & {"attributes", "memberships", "nests"}:

@@ -108,10 +108,11 @@ def comparison(problem: cnl.Problem, chain: cnl.ChainPlan) -> None:
     }
     found = {name: value for name, value in plans.items() if value is not None}
     ui.chart(figures.ranking(list(found), list(found.values()), _units(problem)))
+    estimated = " Other plans' empty shelves are estimated." * problem.settings["plan_facings"]
     status = cnl.Status.OPTIMAL if chain.guarantee >= 1 - OPTIMAL_GAP else cnl.Status.GUARANTEED
     st.success(
         f"{proof_in_words(status, chain.guarantee)} That is against the best that stores could do "
-        "with no shared ranges and no core.",
+        f"with no shared ranges and no core.{estimated}",
         icon=":material/verified:",
     )
     st.caption(

@@ -8,7 +8,7 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import differences
-from cnl_core.problem import product_labels, proof_in_words
+from cnl_core.problem import product_labels, proof_caveat, proof_in_words
 from cnl_ui import components as ui
 from cnl_ui import figures, text
 from cnl_ui.state import SolveJob, Workspace, facts, naming, quick_plans, steps
@@ -57,7 +57,8 @@ def footnotes(base: cnl.Solution, solution: cnl.Solution, search: SolveJob | Non
         _await(search, solution)
     else:
         lead = "This is the base plan." if solution is base else "Changes are from the base plan."
-        st.caption(f"{lead} {proof_in_words(solution.status, solution.guarantee)}")
+        proof = proof_in_words(solution.status, solution.guarantee)
+        st.caption(f"{lead} {proof}{proof_caveat(solution)}")
     for notice in solution.problem.notices:
         if notice not in base.problem.notices and notice.code in (
             "default_elasticity",
@@ -71,7 +72,7 @@ def _await(search: SolveJob, first: cnl.Solution) -> None:
     if search.done.is_set() and search.error is None:
         st.rerun()
     if search.error:
-        st.caption(proof_in_words(first.status, first.guarantee))
+        st.caption(proof_in_words(first.status, first.guarantee) + proof_caveat(first))
     else:
         st.caption(":orange[This is a first answer. The search for a better one goes on.]")
 
@@ -111,10 +112,16 @@ def moves(base: cnl.Solution, solution: cnl.Solution) -> None:
             column.markdown("  \n".join([heading.format(len(codes)), *_largest(plan, set(codes))]))
     if len(moves):
         with st.container(horizontal=True, vertical_alignment="center"):
-            table = moves.rename(columns={"price_today": "base_price"})
+            table = moves.rename(
+                columns={"price_today": "base_price", "facings_today": "base_facings"}
+            )
             ui.download_table("Every change", naming.with_names(table, base.problem), "what_if.csv")
             if repriced := int((decisions == "reprice").sum()):
                 st.caption(f"{text.count(repriced, 'product')} at a new price")
+            if "facings" in moves:
+                change = moves["facings"] - moves["facings_today"]
+                more, fewer = int((change > 0).sum()), int((change < 0).sum())
+                st.caption(f"{text.count(more, 'product')} with more facings, {fewer:,} with fewer")
 
 
 def _largest(plan: cnl.Solution, codes: set[str]) -> list[str]:

@@ -3,6 +3,7 @@ from cnl_core.problem import rules_of
 from cnl_core.rules import SHELF_KINDS
 from cnl_ui.report import html_report
 from cnl_ui.state import Workspace
+from cnl_ui.state.carry_over import carried_over
 from tests.shelves import FACINGS, tiny_problem, tiny_sheet
 from tests.ui.driving import find, healthy, press
 
@@ -40,6 +41,13 @@ def test_a_stored_plan_keeps_its_facings(open_app):
     assert facings.tolist() == workspace.solution.offered["facings"].tolist()
     assert facings.tolist() != today[facings.index].tolist()
     assert not again.stale
+
+
+def test_a_corrected_sheet_still_plans_facings():
+    sheet = tiny_sheet(0).drop(columns="units_per_facing").assign(depth=5)
+    old = cnl.Problem(sheet, settings=FACINGS | {"shelf_depth": 60})
+    new, lost = carried_over(old, cnl.Problem(sheet.assign(price=sheet["price"] + 1)))
+    assert (new.settings["plan_facings"], lost) == (True, [])
 
 
 def test_the_report_draws_the_shelf_and_keeps_names_as_text():
