@@ -109,7 +109,7 @@ def measured(read: Callable[[Path], object], path: Path) -> tuple[float, float]:
 
 
 def exports() -> None:
-    """Each step has a fresh process, since a child starts with its parent's peak."""
+    """The median of three. Each has a fresh process, since a child starts with its parent's peak."""
     header("order lines", "rows", "to a problem", "peak memory", "pandas", "peak memory")
     context = multiprocessing.get_context("spawn")
     with (
@@ -124,7 +124,8 @@ def exports() -> None:
             path, cells = Path(folder) / file, []
             pool.submit(write_lines, path, count, products, dates).result()
             for read in (to_problem, with_pandas):
-                taken, peak = pool.submit(measured, read, path).result()
+                runs = [pool.submit(measured, read, path).result() for _ in range(3)]
+                taken, peak = sorted(runs)[1]
                 cells += [seconds(taken), f"{peak:.2f} GB"]
             row(name, f"{count:,}", *cells)
 
