@@ -27,11 +27,10 @@ _NARROWEST_BAND, _WIDEST_BAND = 0.1, 3  # in log D, as far as a level's curvatur
 
 
 def descend(
-    responses: Responses, start: Multipliers, softness: float, control: Control
+    responses: Responses, start: Multipliers, first: Blend, control: Control
 ) -> tuple[Multipliers, Blend]:
-    """Take a few L-BFGS steps down the smoothed excess, and return the lowest point seen."""
-    lagrangian = responses.lagrangian
-    first = smooth(responses, start, softness)
+    """Take a few L-BFGS steps down from the blend at the start, and return the lowest point."""
+    lagrangian, softness = responses.lagrangian, first.softness
     steps = _Steps(start, softness * _step_sizes(lagrangian, start, first))
     best, lowest = start, first
 

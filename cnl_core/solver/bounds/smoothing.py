@@ -17,6 +17,7 @@ class Blend:
     """The smoothed excess, and the fractional plan that attains it."""
 
     value: float
+    softness: float
     corners: Corners
     corner_share: Floats  # (ends, 3, cells)
     band_share: Floats  # (ends, bands)
@@ -53,7 +54,7 @@ def smooth(responses: Responses, at: Multipliers, softness: float) -> Blend:
     mix = menu.by_product(links * at.duals.portion)
     mix = np.vstack([mix, 1 - mix.sum(axis=0)])
     value = segments.sum() + lagrangian.constant(at.duals)
-    return Blend(value, corners, share, band_share, links, mix)
+    return Blend(value, softness, corners, share, band_share, links, mix)
 
 
 def _soft_max(values: Floats, runs: Runs, softness: Floats) -> tuple[Floats, Floats]:

@@ -119,8 +119,9 @@ class Node:
             # If the focus is proved already, the other cells hold the bound up.
             excess = before if before > 0 else self.excess
             blend, softness = self._smoothed(near, tuned, excess, headroom)
-        if before > 0 and not control.should_stop():
-            lower, blend = descend(near, tuned, softness, control)
+        if blend is not None and before > 0 and not control.should_stop():
+            first = blend if blend.softness == softness else smooth(near, tuned, softness)
+            lower, blend = descend(near, tuned, first, control)
 
         def certified(own: Multipliers) -> Certificate:
             at = tune_hurdles(responses, focus.among(start, own), _LATER_HURDLE_STEPS, control)
