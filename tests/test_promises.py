@@ -8,11 +8,12 @@ import pytest
 import cnl_core as cnl
 from cnl_core.cli import main
 from cnl_core.samples import project_root
+from cnl_ui.state.own_list import OwnList
 from cnl_ui.state.store import Store
 from cnl_ui.state.workspace import Workspace
 from tests import surface
 
-V1 = Path(__file__).parent / "fixtures" / "v1"
+V1, V2 = (Path(__file__).parent / "fixtures" / version for version in ("v1", "v2"))
 OPTIMUM = {"sales": 2.820753364750125, "weights": 5.527318647910734}
 
 
@@ -33,6 +34,27 @@ def test_a_workspace_of_version_1(tmp_path):
     assert workspace.solution.objective == pytest.approx(OPTIMUM["sales"])
     assert workspace.scenarios()["Given weights"].objective == pytest.approx(OPTIMUM["weights"])
     assert len(cnl.load_history(workspace.file("history")[1]).table) == 1
+
+
+@pytest.mark.parametrize("form", ["", ".zip", ".xlsx"])
+def test_problem_files_of_version_2(form):
+    sales, shelf = (cnl.load(V2 / f"{name}{form}") for name in ("sales", "shelf"))
+    assert (sales, shelf) == (cnl.load(V2 / "sales"), cnl.load(V2 / "shelf"))
+    assert cnl.solve(sales, 1).objective == pytest.approx(0.12649565823518594, rel=1e-9)
+    today = cnl.evaluate(shelf).offered
+    assert today["facings"].tolist() == [3, 4, 1, 2, 3]
+    assert today["units"].tolist() == pytest.approx([120, 200, 60, 90, 150])
+
+
+def test_a_workspace_of_version_2(tmp_path):
+    store = Store(Path(shutil.copy(V2 / "workspaces.sqlite", tmp_path)))
+    (entry,) = OwnList(store, "a browser").entries()
+    workspace = Workspace.open(store, entry.id)
+    assert (entry.title, workspace.note("sizes"), workspace.stale) == ("Hot drinks", [2, 4], False)
+    assert workspace.problem == cnl.load(V2 / "sales")
+    assert workspace.scenarios()["With facings"].offered["facings"].tolist() == [3, 3, 3, 2]
+    workspace.undo()
+    assert workspace.problem == cnl.load(V2 / "shelf")
 
 
 def test_batch_results_of_version_1(tmp_path, capsys):
