@@ -109,7 +109,7 @@ def measured(read: Callable[[Path], object], path: Path) -> tuple[float, float]:
 
 
 def exports() -> None:
-    """The median of three. Each has a fresh process, since a child starts with its parent's peak."""
+    """The median of three fresh processes, since a child starts with its parent's peak."""
     header("order lines", "rows", "to a problem", "peak memory", "pandas", "peak memory")
     context = multiprocessing.get_context("spawn")
     with (
