@@ -10,10 +10,11 @@ import sys
 import time
 import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, expect, sync_playwright
+from playwright.sync_api import TimeoutError as BrowserTimeout
 
 LAPTOP = {"width": 1366, "height": 768}
 _QUIET = [
@@ -118,7 +119,9 @@ def rerun(page: Page) -> Iterator[None]:
         }"""
     )
     yield
-    page.wait_for_function("() => window.ran", polling=20)
+    # A very short run can begin and end between two frames, and so never be seen.
+    with suppress(BrowserTimeout):
+        page.wait_for_function("() => window.ran", polling=20, timeout=10_000)
     settle(page)
 
 

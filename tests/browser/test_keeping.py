@@ -156,7 +156,8 @@ def test_a_conflict_a_new_column_and_a_scenario(visit, server):
     go_to(page, "Products")
     page.get_by_role("button", name="Add a column").click()
     page.get_by_label("Name, such as").fill("cost")
-    press(page, "^Add")
+    press(page, "Add", page.get_by_test_id("stPopoverBody"))
+    expect(page.get_by_text("The column cost is at the right")).to_be_visible()
     page.keyboard.press("Escape")
     assert cnl.load(download(page, "zip of CSV files")).products["cost"].isna().all()
 
