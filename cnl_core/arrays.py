@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import Any
 
@@ -66,9 +67,10 @@ def finite_or_zero(values: Floats) -> Floats:
 def sum_by(labels: Ints, values: Floats, count: int) -> Floats:
     """Sum the last axis by unsorted labels."""
     lead = values.shape[:-1]
-    rows = int(np.prod(lead))
-    flat = (np.arange(rows)[:, None] * count + labels).ravel()
-    return np.bincount(flat, values.ravel(), rows * count).astype(float).reshape(*lead, count)
+    rows = math.prod(lead)
+    flat = labels if rows == 1 else (np.arange(rows)[:, None] * count + labels).ravel()
+    sums = np.bincount(flat, values.ravel(), rows * count)
+    return sums.astype(float, copy=False).reshape(*lead, count)
 
 
 def log_sum(runs: Runs, logs: Floats) -> Floats:

@@ -14,6 +14,7 @@ from cnl_core.solver.incidence import at_most_rows, weighed_links
 from cnl_core.solver.model import Model
 
 _PROPAGATION_ROUNDS = 20  # a longer chain of consequences is picked up by the next call
+_LINKS_PER_NEST = 3  # a nest costs as much as this many links, beside its own
 
 
 class Stakes(NamedTuple):
@@ -94,6 +95,12 @@ class Menu:
     @cached_property
     def link_segment(self) -> Ints:
         return self.nests.spread(self.nest_segment)
+
+    @cached_property
+    def nest_parts(self) -> Floats:
+        """Each nest's share of the work of a bound, and so of the gap. They sum to 1."""
+        size = self.nests.lengths + float(_LINKS_PER_NEST)
+        return size * self.segments.spread(self.share / self.segments.sum(size))
 
     @cached_property
     def has_ties(self) -> bool:

@@ -60,31 +60,54 @@ class Moves:
         gains[self.choice, np.arange(menu.n_products)] = 0.0
         return np.where(menu.allowed, np.nan_to_num(gains), -np.inf)
 
+    def promise(self, charges: Floats) -> Floats:
+        """Each gain, less the worth of the rules' room that it takes. -inf for no move at all."""
+        own = self.choice, np.arange(self.menu.n_products)
+        promise = self.gains - (charges - charges[own])
+        promise[own] = -np.inf
+        return promise
+
     def pair_gains(self, options: Ints, products: Ints, first: Ints, second: Ints) -> Floats:
         """The gain of making two of the listed moves together. Good for ranking, not exact."""
-        menu = self.menu
+        sums = NestSums(self, options, products)
+        alone = sums.now[:, None] + sums.change
+        earned, pulls = sums.effects(alone[:, first] + sums.change[:, second])
+        segments = self.menu.segments
+        values = segments.sum(earned) / (self.outside + segments.sum(pulls) + 1e-300)
+        return np.nan_to_num(values @ self.menu.share, nan=-np.inf) - self.value
+
+
+class NestSums:
+    """Each nest's W and R as plain sums, to which any of some listed moves can be added."""
+
+    now: Floats  # (W or R, nests)
+    change: Floats  # (W or R, moves, nests)
+
+    def __init__(self, moves: Moves, options: Ints, products: Ints) -> None:
+        menu = moves.menu
         slot = np.full(menu.n_products, -1)
         distinct, move_slot = np.unique(products, return_inverse=True)
         slot[distinct] = np.arange(len(distinct))
         links = np.flatnonzero(slot[menu.link_product] >= 0)
         nests = menu.link_nest[links]
         heaviest = menu.nests.max(menu.log_weight.max(axis=0))
-        shift = finite_or_zero(np.where(np.isfinite(self.log_totals), self.log_totals, heaviest))
+        shift = finite_or_zero(np.where(np.isfinite(moves.log_totals), moves.log_totals, heaviest))
         scaled = np.exp(np.minimum(menu.log_weight[:, links] - shift[nests], 300))
 
         def by_move(link_values: Floats) -> Floats:
             table = np.zeros((len(distinct), menu.out + 1, menu.n_nests))
             table[slot[menu.link_product[links]], :, nests] = link_values.T
-            return table[move_slot, options] - table[move_slot, self.choice[products]]
+            return table[move_slot, options] - table[move_slot, moves.choice[products]]
 
-        change, earned = by_move(scaled), by_move(scaled * menu.link_payoff[:, links])
-        now = np.exp(self.log_totals - shift)
-        total = (now + change)[first] + change[second]
-        earnings = (now * self.means + earned)[first] + earned[second]
-        filled = total > 1e-12
-        total = np.where(filled, total, 1.0)
-        pulls = np.exp(menu.dissimilarity * (np.log(total) + shift) - self._nest_scale) * filled
-        values = menu.segments.sum(pulls * earnings / total) / (
-            self.outside + menu.segments.sum(pulls) + 1e-300
-        )
-        return np.nan_to_num(values @ menu.share, nan=-np.inf) - self.value
+        self.change = np.array([by_move(scaled), by_move(scaled * menu.link_payoff[:, links])])
+        total = np.exp(moves.log_totals - shift)
+        self.now = np.array([total, total * moves.means])
+        self._sigma = menu.dissimilarity
+        self._log_unit = self._sigma * shift - menu.segments.spread(moves.log_scale)
+
+    def effects(self, sums: Floats, nests: Ints | slice = slice(None)) -> tuple[Floats, Floats]:
+        """What these nests earn and pull at these sums, in multiples of the choice's own D."""
+        filled = sums[0] > 1e-12
+        total = np.where(filled, sums[0], 1.0)
+        pulls = np.exp(self._sigma[nests] * np.log(total) + self._log_unit[nests]) * filled
+        return pulls * sums[1] / total, pulls

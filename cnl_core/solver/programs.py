@@ -165,11 +165,8 @@ def neighbours(
     menu: Menu, choice: Ints, rule_duals: Floats, flips: int, control: Control
 ) -> list[Ints]:
     """Choices within a few changes that are best if single-change gains simply add up."""
-    every = np.arange(menu.n_products)
-    gains = Moves(menu, choice).gains
-    charges = menu.charges(rule_duals)
-    promise = gains - charges + charges[choice, every]
-    promise[choice, every] = -np.inf
+    every, moves = np.arange(menu.n_products), Moves(menu, choice)
+    gains, promise = moves.gains, moves.promise(menu.charges(rule_duals))
     movable = np.zeros(menu.n_products, bool)
     for side in (choice == menu.out, choice != menu.out):
         ranked = np.argsort(-promise.max(axis=0)[side], kind="stable")

@@ -10,9 +10,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from cnl_core.progress import Control
-from cnl_core.solver.bounds import Multipliers, Responses, first_duals, responses, tune_hurdles
+from cnl_core.solver.bounds import Responses, first_duals, responses, tune_hurdles
 from cnl_core.solver.bounds.certificate import Certificate
-from cnl_core.solver.bounds.lagrangian import Lagrangian, triangle
+from cnl_core.solver.bounds.lagrangian import Lagrangian, pulls_at, triangle
 from cnl_core.solver.bounds.layout import first_cells
 from cnl_core.solver.bundles import merge_bundles
 from cnl_core.solver.menu import build_menu
@@ -62,17 +62,37 @@ def poor_start(model, seed):
     return node, float(moves.log_scale[0]), plans, values / menu.unit
 
 
-@given(st.floats(0.005, 5), st.floats(0, 2), st.floats(-3, 3), st.floats(-3, 3))
-def test_a_linear_function_on_the_curve_never_beats_the_corners(sigma, width, a, b):
+@given(st.floats(0.005, 5) | st.sampled_from([1.0, 2.0]), st.floats(0, 2), seeds)
+def test_a_linear_function_on_the_curve_never_beats_the_corners(sigma, width, seed):
     w, f = triangle(np.array([width]), np.array([sigma]))
-    curve = np.exp(np.linspace(-width, 0, 200))
-    assert (a * curve + b * curve ** (sigma - 1)).max() <= (a * w + b * f).max() + 1e-12
+    least, most = pulls_at(w, f, np.array([sigma]))
+    curve = np.exp(np.linspace(-width, 0, 200))[:, None]
+    rng = np.random.default_rng(seed)
+    b, c = rng.normal(size=(2, 500))
+    # Each function is level somewhere on the curve, which is where a corner could fall short.
+    level = rng.choice(curve[:, 0], 500)
+    a = -b * (sigma - 1) * level ** (sigma - 2) - c * sigma * level ** (sigma - 1)
+    on_curve = a * curve + b * curve ** (sigma - 1) + c * curve**sigma
+    at_corners = a * w + b * f + c * np.where(c > 0, most, least)
+    assert (on_curve.max(axis=0) <= at_corners.max(axis=0) + 1e-11).all()
 
 
 @given(models(), seeds)
 def test_the_first_cells_hold_every_plan(model, seed):
     node, _, plans, _ = poor_start(model, seed)
     assert all(holds(node.cells, plan) for plan in plans[:: 1 + len(plans) // 30])
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 2**31), seeds)
+def test_a_cell_holds_each_plan_of_whole_ties_in_its_range(number, seed):
+    model = with_ties(random_model(number, levels=2), number)
+    node, _, plans, _ = poor_start(model, seed)
+    cells = node.cells
+    for _ in range(3):
+        narrow, never = np.isfinite(cells.high - cells.low), np.zeros(len(cells.nest), int)
+        cells = cells.split(narrow, never > 0, never, never).tighten()
+    assert all(holds(cells, plan) for plan in plans[:: 1 + len(plans) // 20])
 
 
 @given(models(), seeds)
@@ -86,9 +106,33 @@ def test_the_bound_holds_for_any_multipliers(model, seed):
         rules=noise * rng.random(len(node.duals.rules)),
     )
     lagrangian = Lagrangian(node.cells, values.max() + rng.uniform(-0.2, 0.2), log_scale)
-    start = Multipliers(duals, node.cells.hurdle, lagrangian.level)
+    start = lagrangian.first_multipliers(duals)
+    start = replace(
+        start, pivot=start.pivot + rng.choice([0, 1]) * rng.normal(size=start.pivot.shape)
+    )
     tuned = tune_hurdles(Responses(lagrangian, 1.0), start, 6, Control())
     assert Certificate(lagrangian, tuned).upper_bound() >= values.max() - 1e-12
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 2**31), seeds)
+def test_a_cell_bounds_its_own_plan_whatever_the_pivot(number, seed):
+    """With one plan left in each cell, no other plan can hide a corner that is too low."""
+    model = random_model(number, segments=1, wild=False)
+    node, log_scale, plans, _ = poor_start(model, seed)
+    cells, rng = node.cells, np.random.default_rng(seed)
+    menu = cells.menu
+    choice = menu.nearest_choice(rng.choice(plans))
+    only = np.arange(menu.out + 1)[:, None] == choice[menu.link_product[cells.entry_link]]
+    target, pivot = rng.normal(), 3 * rng.normal(size=cells.pivot.shape)
+    lagrangian = Lagrangian(replace(cells, allowed=only), target, log_scale)
+    at = replace(lagrangian.first_multipliers(node.duals.zeroed()), pivot=pivot)
+    at = tune_hurdles(Responses(lagrangian, 0.0), at, 12, Control())
+    log_total, mean = (x[cells.nest] for x in menu.nest_totals(*menu.chosen_links(choice)))
+    exact = np.exp(menu.dissimilarity[cells.nest] * log_total - log_scale) * (mean - target)
+    inside = (cells.low <= log_total) & (log_total <= cells.high)
+    assert inside.any()
+    assert (exact <= Certificate(lagrangian, at).cell[0] + 1e-12 * (1 + abs(exact)))[inside].all()
 
 
 @settings(max_examples=60)
@@ -97,7 +141,7 @@ def test_the_quick_responses_agree_with_the_certificate(model, seed, precision):
     gap, tolerance = precision
     node, log_scale, _, values = poor_start(model, seed)
     lagrangian = Lagrangian(node.cells, values.max(), log_scale)
-    at = Multipliers(node.duals, node.cells.hurdle, lagrangian.level)
+    at = lagrangian.first_multipliers(node.duals)
     with mock.patch.object(responses, "_SLICE", 200):
         quick = Responses(lagrangian, gap).excess(at)
     assert quick == pytest.approx(Certificate(lagrangian, at).excess, tolerance, tolerance)

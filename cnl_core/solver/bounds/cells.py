@@ -45,6 +45,7 @@ class Cells:
     low: Floats  # log W
     high: Floats
     hurdle: Floats  # (ends, cells): the multiplier ν, as the payoff that an offer must clear
+    pivot: Floats  # (ends, cells): the multiplier h
     allowed: Mask  # (options, entries): a cell has an entry for each link of its nest
 
     @cached_property
@@ -91,6 +92,7 @@ class Cells:
             low=self.low[which],
             high=self.high[which],
             hurdle=self.hurdle[:, which],
+            pivot=self.pivot[:, which],
             allowed=self.allowed.take(self.entries.positions(which), axis=1),
         )
 
@@ -117,12 +119,6 @@ class Cells:
         entries, log_weight = cells.entries, cells.by_entry(cells.menu.log_weight)
         log_base = cells.menu.log_base[cells.nest]
         allowed = cells.allowed & (log_weight <= entries.spread(cells.high))
-        if cells.menu.has_ties:
-            ties = cells.ties(np.arange(allowed.shape[1]))
-            ruled_out = np.array([~allowed[:-1].any(axis=0), ~allowed[-1]], float)
-            may_carry, may_leave = ties.spread(ties.sum(ruled_out) == 0)
-            allowed[:-1] &= may_carry
-            allowed[-1] &= may_leave
         usable = np.where(allowed, log_weight, -np.inf)
         shift = finite_or_zero(np.maximum(entries.max(usable.max(axis=0)), log_base))
         weight = np.exp(usable - entries.spread(shift))
@@ -139,6 +135,14 @@ class Cells:
         # The allowance covers cancellation in the sums, whose largest term is 1.
         allowed &= weight - least <= entries.spread(ceiling - lightest) + PAD
         allowed &= most - weight <= entries.spread(heaviest - floor) + PAD
+        if cells.menu.has_ties:
+            # A tie comes and goes with all its weight.
+            ties = cells.ties(np.arange(allowed.shape[1]))
+            gained = np.where(allowed[:-1], weight[:-1], _IMPOSSIBLE).min(axis=0) - least
+            lost = np.where(allowed[-1], most, _IMPOSSIBLE)
+            gained, lost = ties.spread(ties.sum(np.array([gained, lost])))
+            allowed[:-1] &= gained <= entries.spread(ceiling - lightest) + PAD
+            allowed[-1] &= lost <= entries.spread(heaviest - floor) + PAD
         _, _, lightest, heaviest = reach()
 
         smallest = entries.min(np.where(allowed & (usable > -np.inf), usable, np.inf).min(axis=0))

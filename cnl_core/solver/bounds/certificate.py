@@ -26,14 +26,15 @@ class Certificate:
         duals, hurdle, level = multipliers.duals, multipliers.hurdle, multipliers.level
         cells = self.cells = lagrangian.cells
         y = lagrangian.link_duals(duals)
-        constant, cost = lagrangian.constants(y, hurdle, level)
+        constant, cost = lagrangian.constants(y, multipliers)
         barred = np.where(lagrangian.allowed, 0.0, _BARRED)
         self._leaving = barred[-1]
         self._margin = _margins(
             lagrangian, cost, y.take(lagrangian.open_link, axis=1) - barred[:-1]
         )
         self._best = np.maximum(self._margin.max(axis=2), self._leaving)
-        size = lagrangian.pull.max(axis=1) * (1 + np.abs(hurdle) + np.abs(level[cells.band]))
+        size = 1 + np.abs(hurdle) + np.abs(multipliers.pivot) + np.abs(level[cells.band])
+        size *= lagrangian.pull.max(axis=1)
         self.corner = constant + lagrangian.open.sum(self._best) + _ROUNDING * size[:, None]
         self.cell = self.corner.max(axis=1)
         self.block = cells.blocks.max(self.cell)
@@ -108,8 +109,9 @@ class Certificate:
 
         loss += cells.entries.spread(self.band_loss[:, cells.band])[:, None]
         allowed = cells.allowed & ~(loss.min(axis=0) >= self.excess)
-        kept = replace(cells.bands, level=self.multipliers.level)
-        return replace(cells, bands=kept, hurdle=self.multipliers.hurdle, allowed=allowed), options
+        at = self.multipliers
+        cells = replace(cells, hurdle=at.hurdle, pivot=at.pivot, allowed=allowed)
+        return replace(cells, bands=replace(cells.bands, level=at.level)), options
 
     def _loss_everywhere(self, entry_loss: Floats) -> Floats:
         """An option costs each of its nests the cheapest cell, and each segment the cheapest band.

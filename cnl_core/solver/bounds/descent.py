@@ -23,6 +23,7 @@ _LINK_FLOOR = 0.1
 _RULE_FLOOR = 0.01
 _ENTRY_FLOOR = 0.02
 _SHARE_FLOOR = 0.05  # for a cell or band that has almost no share of the blend
+_TILT_FLOOR, _PIVOT_CAUTION = 0.02, 2  # a pivot's curvature is known less well than a hurdle's
 _NARROWEST_BAND, _WIDEST_BAND = 0.1, 3  # in log D, as far as a level's curvature follows it
 
 
@@ -39,23 +40,24 @@ def descend(
         nonlocal best, lowest
         trial = steps.taken(step)
         blend = smooth(responses, trial, softness) if step.any() else first
-        if blend.value < lowest.value:
+        if blend.value < lowest.value or blend.ceiling < 0:
             best, lowest = trial, blend
-        slope = steps.slope(_gradient(lagrangian, blend))
+        slope = steps.slope(_gradient(lagrangian, trial, blend))
         return (blend.value - first.value) / softness, slope / softness
 
     for _ in islice(lbfgs.iterate(objective, steps.lower_limits()), _EVALUATIONS):
         # Smoothing only raises the excess, so below 0 the target is as good as proved.
-        if lowest.value < 0 or control.should_stop():
+        if lowest.ceiling < 0 or control.should_stop():
             break
     return best, lowest
 
 
 class _Steps:
-    """Multipliers as scaled steps from a start. Flat vectors hold y, μ, ν and λ, in that order."""
+    """Multipliers as scaled steps from a start. Flat vectors hold y, μ, ν, h and λ, in order."""
 
     def __init__(self, start: Multipliers, sizes: Floats) -> None:
-        parts = [start.duals.links.ravel(), start.duals.rules, start.hurdle.ravel(), start.level]
+        own = (start.hurdle.ravel(), start.pivot.ravel(), start.level)
+        parts = [start.duals.links.ravel(), start.duals.rules, *own]
         self._start, self._origin = start, np.concatenate(parts)
         self._ends = np.cumsum([part.size for part in parts[:-1]]).tolist()
         self._moving = np.flatnonzero(sizes)
@@ -64,11 +66,12 @@ class _Steps:
     def taken(self, step: Floats) -> Multipliers:
         start, point = self._start, self._origin.copy()
         point[self._moving] += self._sizes * step
-        links, rules, hurdle, level = np.split(point, self._ends)
+        links, rules, hurdle, pivot, level = np.split(point, self._ends)
         duals = replace(
             start.duals, links=links.reshape(start.duals.links.shape), rules=np.maximum(rules, 0)
         )
-        return Multipliers(duals, hurdle.reshape(start.hurdle.shape), level)
+        shape = start.hurdle.shape
+        return Multipliers(duals, hurdle.reshape(shape), pivot.reshape(shape), level)
 
     def slope(self, gradient: Floats) -> Floats:
         return gradient[self._moving] * self._sizes
@@ -79,7 +82,7 @@ class _Steps:
         return np.where(is_rule, -self._origin[self._moving] / self._sizes, -np.inf)
 
 
-def _gradient(lagrangian: Lagrangian, blend: Blend) -> Floats:
+def _gradient(lagrangian: Lagrangian, at: Multipliers, blend: Blend) -> Floats:
     """Each multiplier's slope is how far the blend is from the constraint that it stands for."""
     menu, cells = lagrangian.menu, lagrangian.cells
     share, weight = blend.corner_share, blend.corners.weight
@@ -89,11 +92,13 @@ def _gradient(lagrangian: Lagrangian, blend: Blend) -> Floats:
     rules = menu.limit - menu.mean_usage(blend.mix)
     # ν: the offers taken at a corner weigh that corner's W.
     hurdles = (share * (lagrangian.w - weight)).sum(axis=1) * lagrangian.mid_pull
+    # h: and they pull that corner's W^σ.
+    pull = (share * lagrangian.whole_pull(at)).sum(axis=1)
+    pivots = pull - (share * lagrangian.pull * weight).sum(axis=1) - hurdles
     # λ: the nests' pulls add up to the D at their end of the band.
-    pull = (share * lagrangian.pull * weight).sum(axis=1) + hurdles
     levels = (blend.band_share * lagrangian.band_slope).sum(axis=0)
     levels = levels - sum_by(cells.band, pull.sum(axis=0), len(lagrangian.level))
-    return np.concatenate([links.ravel(), rules, hurdles.ravel(), levels])
+    return np.concatenate([links.ravel(), rules, hurdles.ravel(), pivots.ravel(), levels])
 
 
 def _step_sizes(lagrangian: Lagrangian, at: Multipliers, blend: Blend) -> Floats:
@@ -103,9 +108,12 @@ def _step_sizes(lagrangian: Lagrangian, at: Multipliers, blend: Blend) -> Floats
     links = shared / np.sqrt(blend.links * (1 - blend.links) + _LINK_FLOOR)
     doubt = (blend.mix * (1 - blend.mix) + _RULE_FLOOR * menu.allowed)[:, menu.term_product]
     rules = np.sqrt(sum_by(menu.term_rule, (doubt * menu.amount**2).sum(axis=0), len(menu.limit)))
-    stiffness = np.concatenate(
-        [rules, _hurdle_stiffness(lagrangian, blend).ravel(), _level_stiffness(lagrangian, blend)]
-    )
+    hurdles = _hurdle_stiffness(lagrangian, blend)
+    # A pivot is a hurdle that moves up at one end of the cell and down at the other.
+    tilt = np.nan_to_num(np.abs(lagrangian.pull[:, 0] / lagrangian.mid_pull - 1))
+    pivots = _PIVOT_CAUTION * hurdles * (tilt + _TILT_FLOOR) * (tilt > 0)
+    levels = _level_stiffness(lagrangian, blend)
+    stiffness = np.concatenate([rules, hurdles.ravel(), pivots.ravel(), levels])
     return np.concatenate([links.ravel(), np.where(stiffness > 1e-30, 1 / stiffness, 0.0)])
 
 

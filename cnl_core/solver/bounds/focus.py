@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from cnl_core.solver.bounds.responses import Responses
 
 _CELL_REACH = 5  # times its nest's share of the gap: a descent seldom lifts a cell further
 _BAND_REACH = 1  # times its segment's
-_LINKS_PER_NEST = 3  # a nest's share goes with its links, and this many more
 _SMALL = 40_000  # ends × offers × entries: below it, the calls cost more than the arithmetic
 _WORTH_IT = 0.7  # the share of the entries above which nothing is left out
 
@@ -35,14 +34,10 @@ class Focus:
         cells, menu, segments = lagrangian.cells, lagrangian.menu, lagrangian.segments
         if len(lagrangian.pull) * lagrangian.weight.size < _SMALL:
             return cls.on_all(responses)
-        y = lagrangian.link_duals(at.duals)
-        value = responses.corners(y, at.hurdle, at.level).value.max(axis=1)
-        top = cells.blocks.max(value)
-        band = lagrangian.band_values(top, at.level).max(axis=0)
+        value, top, band = responses.values(at)
         band_reach = _BAND_REACH * gap * menu.share[cells.bands.segment]
         bands = ~(segments.spread(segments.max(band)) - band > band_reach)
-        size = menu.nests.lengths + _LINKS_PER_NEST
-        reach = (_CELL_REACH * gap * size / size.sum())[cells.nest]
+        reach = _CELL_REACH * gap * menu.nest_parts[cells.nest]
         near = bands[cells.band] & ~((cells.blocks.spread(top) - value).min(axis=0) > reach)
         entries = lagrangian.open.lengths
         few = cells.keep(near) if entries[near].sum() < _WORTH_IT * entries.sum() else None
@@ -53,10 +48,12 @@ class Focus:
         )
 
     def own(self, of_all: Multipliers) -> Multipliers:
-        return replace(of_all, hurdle=of_all.hurdle[:, self.cells], level=of_all.level[self.bands])
+        hurdle, pivot = of_all.hurdle[:, self.cells], of_all.pivot[:, self.cells]
+        return Multipliers(of_all.duals, hurdle, pivot, of_all.level[self.bands])
 
     def among(self, of_all: Multipliers, own: Multipliers) -> Multipliers:
         """The multipliers of all cells, with these cells' own in their places."""
-        hurdle, level = of_all.hurdle.copy(), of_all.level.copy()
-        hurdle[:, self.cells], level[self.bands] = own.hurdle, own.level
-        return Multipliers(own.duals, hurdle, level)
+        hurdle, pivot, level = of_all.hurdle.copy(), of_all.pivot.copy(), of_all.level.copy()
+        hurdle[:, self.cells], pivot[:, self.cells] = own.hurdle, own.pivot
+        level[self.bands] = own.level
+        return Multipliers(own.duals, hurdle, pivot, level)

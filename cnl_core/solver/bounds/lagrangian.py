@@ -5,11 +5,14 @@ Arrays run over (ends of a band, corners of a cell, options, entries), less the 
 
 from __future__ import annotations
 
-import numpy as np
+from functools import cached_property
 
-from cnl_core.arrays import Floats, Runs, finite_or_zero, sum_by
+import numpy as np
+from scipy import sparse
+
+from cnl_core.arrays import Floats, Runs, finite_or_zero
 from cnl_core.solver.bounds.cells import Cells
-from cnl_core.solver.bounds.multipliers import Duals
+from cnl_core.solver.bounds.multipliers import Duals, Multipliers
 
 _WIDEST_TRIANGLE = 2.0  # in log W; a wider cell gets a constant bound
 _WIDEST_BAND = 200  # in log D; over a wider band, D is as good as able to vanish
@@ -24,6 +27,14 @@ def triangle(width: Floats, sigma: Floats) -> tuple[Floats, Floats]:
     crossing = np.clip(_mean_decay(power * width) / _mean_decay((power - 1) * width), low, 1)
     ones = np.ones_like(low)
     return np.array([low, ones, crossing]), np.array([f_low, ones, 1 + power * (crossing - 1)])
+
+
+def pulls_at(w: Floats, f: Floats, sigma: Floats) -> Floats:
+    """(least or most, 3, cells): values at the corners whose blends enclose w^σ as well."""
+    tangents = np.array([f[0] * (w[0] + sigma * (w[2] - w[0])), 1 + sigma * (w[2] - 1)])
+    pulls = np.array([w * f, w * f])
+    pulls[:, 2] = np.sort(tangents, axis=0)
+    return pulls
 
 
 def _mean_decay(x: Floats) -> Floats:
@@ -75,6 +86,7 @@ class Lagrangian:
         self.pull = f * np.exp(log_z + sigma * cells.high)
         self.pull[:, 0, flat] = np.exp(log_z[:, 0] + sigma * cells.low)[:, flat]
         self.mid_pull = self.pull[:, :2].mean(axis=1)
+        self._whole = (pulls_at(self.w, f, sigma) / f)[:, None] * self.pull
 
         allowed = cells.allowed[:-1]
         shift = np.where(flat, np.inf, cells.high)
@@ -83,14 +95,20 @@ class Lagrangian:
         )
         payoff = cells.by_entry(menu.link_payoff[:-1])
         is_open = cells.allowed.sum(axis=0) > 1
-        option, fixed = np.nonzero(allowed & ~is_open)
-        self.fixed_cell = entries.labels[fixed]
-        self.fixed_slot = option * menu.n_links + cells.entry_link[fixed]
+        fixed = np.flatnonzero(~is_open & ~cells.allowed[-1])
+        option = allowed.take(fixed, axis=1).argmax(axis=0)
+        by_cell = Runs.of(entries.labels[fixed], len(cells.nest))
+        slot = option * menu.n_links + cells.entry_link[fixed]
+        # (cells, offers × links): the offers that each cell must take.
+        self.fixed = sparse.csr_array(
+            (np.ones(len(slot)), slot, np.append(by_cell.starts, len(slot))),
+            shape=(len(cells.nest), menu.out * menu.n_links),
+        )
         log_base = menu.log_base[cells.nest]
         base_payoff = menu.base_payoff[cells.nest]
         base, fixed_weight = np.exp(log_base - shift), weight[option, fixed]
-        self.base = base + self._by_cell(fixed_weight)
-        self.earned = base * base_payoff + self._by_cell(fixed_weight * payoff[option, fixed])
+        self.base = base + by_cell.sum(fixed_weight)
+        self.earned = base * base_payoff + by_cell.sum(fixed_weight * payoff[option, fixed])
         if flat.any():
             best = entries.max(np.where(allowed, payoff, -np.inf).max(axis=0))
             best = np.maximum(best, np.where(log_base > -np.inf, base_payoff, -np.inf))
@@ -108,8 +126,10 @@ class Lagrangian:
         self.follows = np.zeros(len(self.open_entry), bool)  # goes with the entry before it
         self.follows[self.tied[1:]] = (np.diff(self.ties.labels) == 0) & (np.diff(self.tied) == 1)
 
-    def _by_cell(self, fixed_values: Floats) -> Floats:
-        return sum_by(self.fixed_cell, fixed_values, len(self.cells.nest))
+    @cached_property
+    def fixed_in(self) -> sparse.csc_array:
+        """(offers × links, cells)"""
+        return self.fixed.T
 
     def link_duals(self, duals: Duals) -> Floats:
         """y: over an offer's links, they add up to its rule charges."""
@@ -117,13 +137,22 @@ class Lagrangian:
         short = menu.charges(duals.rules)[:-1] - menu.by_product(duals.links)
         return duals.links + duals.portion * short.take(menu.link_product, axis=1)
 
-    def constants(self, y: Floats, hurdle: Floats, level: Floats) -> tuple[Floats, Floats]:
+    def first_multipliers(self, duals: Duals) -> Multipliers:
+        """With those that the cells and bands kept from their last pass."""
+        return Multipliers(duals, self.cells.hurdle, self.cells.pivot, self.level)
+
+    def constants(self, y: Floats, at: Multipliers) -> tuple[Floats, Floats]:
         """Each corner's value with no open entry taken, and what it charges for a unit of W."""
-        level = level[self.cells.band]
-        nu = (self.mid_pull * (hurdle - level))[:, None]
-        cost = self.pull * level + nu
-        paid = self._by_cell(y.ravel()[self.fixed_slot])
-        return self.pull * self.earned - cost * self.base + nu * self.w - paid, cost
+        nu = (self.mid_pull * (at.hurdle - at.pivot))[:, None]
+        cost = self.pull * at.pivot[:, None] + nu
+        whole = (at.pivot - at.level[self.cells.band])[:, None] * self.whole_pull(at)
+        paid = self.fixed @ y.ravel()
+        return self.pull * self.earned - cost * self.base + nu * self.w + whole - paid, cost
+
+    def whole_pull(self, at: Multipliers) -> Floats:
+        """(ends, 3, cells): W^σ at each corner, erring on the side that keeps the bound valid."""
+        rewarded = at.pivot > at.level[self.cells.band]
+        return np.where(rewarded[:, None], self._whole[1], self._whole[0])
 
     def band_values(self, block_values: Floats, level: Floats) -> Floats:
         own = self.band_constant + self.band_slope * level

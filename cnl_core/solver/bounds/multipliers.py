@@ -33,4 +33,5 @@ class Multipliers:
 
     duals: Duals
     hurdle: Floats  # (ends, cells): ν, as the payoff that an offer must clear
+    pivot: Floats  # (ends, cells): h, the part of every payoff that is bounded through W^σ
     level: Floats  # (bands,): λ

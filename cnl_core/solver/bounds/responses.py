@@ -80,10 +80,10 @@ class Responses:
         ties = Runs(np.diff(starts, append=len(follows))) if follows.any() else None
         return _Slice(cells, entries, runs, ties, worth, weight, barred[-1])
 
-    def corners(self, y: Floats, hurdle: Floats, level: Floats, softness: float = 0) -> Corners:
+    def corners(self, y: Floats, at: Multipliers, softness: float = 0) -> Corners:
         """With softness, each maximum over options is smoothed upwards over that width."""
         lagrangian, real = self.lagrangian, self._real
-        value, cost = lagrangian.constants(y, hurdle, level)
+        value, cost = lagrangian.constants(y, at)
         weight, odds = np.zeros(value.shape) + lagrangian.base, []
         y, cost = y.astype(real), cost.astype(real)
         for part in self._slices:
@@ -100,12 +100,17 @@ class Responses:
             weight[..., part.cells] += part.runs.sum(weighs)
         return Corners(value, weight, odds)
 
+    def values(self, at: Multipliers) -> tuple[Floats, Floats, Floats]:
+        """Those of the cells and of the blocks, by end, and of the bands."""
+        lagrangian = self.lagrangian
+        cells = self.corners(lagrangian.link_duals(at.duals), at).value.max(axis=1)
+        blocks = lagrangian.cells.blocks.max(cells)
+        return cells, blocks, lagrangian.band_values(blocks, at.level).max(axis=0)
+
     def excess(self, at: Multipliers) -> float:
         """What a certificate would give, but for rounding."""
         lagrangian = self.lagrangian
-        value = self.corners(lagrangian.link_duals(at.duals), at.hurdle, at.level).value
-        bands = lagrangian.band_values(lagrangian.cells.blocks.max(value.max(axis=1)), at.level)
-        excess = lagrangian.segments.max(bands.max(axis=0)).sum() + lagrangian.constant(at.duals)
+        excess = lagrangian.segments.max(self.values(at)[2]).sum() + lagrangian.constant(at.duals)
         return float(np.nan_to_num(excess, nan=np.inf))
 
     def by_link(self, corners: Corners, share: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cnl_core.arrays import Floats, Runs, sum_by
+from cnl_core.arrays import Floats, Runs
 from cnl_core.solver.bounds.multipliers import Multipliers
 from cnl_core.solver.bounds.responses import NEGLIGIBLE_LOG, Corners, Responses
 from cnl_core.solver.menu import Menu
@@ -17,6 +17,7 @@ class Blend:
     """The smoothed excess, and the fractional plan that attains it."""
 
     value: float
+    ceiling: float  # with only the options smoothed: between the excess and `value`
     softness: float
     corners: Corners
     corner_share: Floats  # (ends, 3, cells)
@@ -40,21 +41,21 @@ def smooth(responses: Responses, at: Multipliers, softness: float) -> Blend:
     lagrangian = responses.lagrangian
     cells, menu = lagrangian.cells, lagrangian.menu
     y = lagrangian.link_duals(at.duals)
-    corners = responses.corners(y, at.hurdle, at.level, softness)
+    corners = responses.corners(y, at, softness)
     by_block = softness * nest_softness(menu)[cells.nest[cells.blocks.starts]]
     blocks, share = _soft_max(corners.value, cells.blocks, by_block)
     bands = lagrangian.band_values(blocks, at.level)
     segments, band_share = _soft_max(bands, lagrangian.segments, softness * band_softness(menu))
     share *= band_share[:, None, cells.band]
     links: Floats = responses.by_link(corners, share).ravel()
-    links += sum_by(
-        lagrangian.fixed_slot, share.sum(axis=(0, 1))[lagrangian.fixed_cell], len(links)
-    )
+    links += lagrangian.fixed_in @ share.sum(axis=(0, 1))
     links = links.reshape(at.duals.links.shape)
     mix = menu.by_product(links * at.duals.portion)
     mix = np.vstack([mix, 1 - mix.sum(axis=0)])
     value = segments.sum() + lagrangian.constant(at.duals)
-    return Blend(value, softness, corners, share, band_share, links, mix)
+    hard = lagrangian.band_values(cells.blocks.max(corners.value.max(axis=1)), at.level)
+    ceiling = value - segments.sum() + lagrangian.segments.max(hard.max(axis=0)).sum()
+    return Blend(value, ceiling, softness, corners, share, band_share, links, mix)
 
 
 def _soft_max(values: Floats, runs: Runs, softness: Floats) -> tuple[Floats, Floats]:

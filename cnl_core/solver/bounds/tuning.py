@@ -52,7 +52,7 @@ def tune_hurdles(
     left, right = np.full((2, 3, *hurdle.shape), np.nan)
     stride = _FIRST_STRIDE / steps**1.5
     for _ in range(steps):
-        corners = responses.corners(y, hurdle, start.level)
+        corners = responses.corners(y, replace(start, hurdle=hurdle))
         value = corners.value.max(axis=1)
         top = corners.value.argmax(axis=1)[:, None]
         unfilled = np.take_along_axis(lagrangian.w - corners.weight, top, axis=1)[:, 0]
@@ -75,8 +75,8 @@ def tune_levels(responses: Responses, start: Multipliers) -> Multipliers:
     """Choose each band's λ by bisection, taking each corner's value as linear in λ."""
     lagrangian = responses.lagrangian
     cells, level = lagrangian.cells, start.level
-    value = responses.corners(lagrangian.link_duals(start.duals), start.hurdle, level).value
-    pull = lagrangian.pull * lagrangian.w
+    value = responses.corners(lagrangian.link_duals(start.duals), start).value
+    pull = lagrangian.whole_pull(start)
 
     def bound(shift: Floats) -> Floats:
         blocks = cells.blocks.max((value - shift[cells.band] * pull).max(axis=1))

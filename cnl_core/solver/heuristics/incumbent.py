@@ -9,6 +9,7 @@ from cnl_core.errors import NoPlanError
 from cnl_core.progress import Control
 from cnl_core.solver import programs
 from cnl_core.solver.bundles import bundles_at_one_price
+from cnl_core.solver.heuristics.beam import best_set
 from cnl_core.solver.heuristics.local_search import improve, repair
 from cnl_core.solver.menu import Menu
 from cnl_core.solver.model import Model
@@ -20,6 +21,8 @@ _FIRST_PASSES = 25  # of local search, before there are duals to guide it
 _CLIMB_PASSES = 40  # of each later climb
 _LEAST_CHANCE = 1e-9  # of an allowed option in a draw, so that it ranks above a barred one
 _RESTARTS, _LARGEST_RESTART = 6, 300  # how many ranges to restart from, and the most products
+_OWN_PRICE = 0.05  # the share of a mix that another price needs, to be liked more
+_MOST_TRADES = 3
 _EXCHANGE_SIZES = (4, 8)  # how many products SCIP may change at once, tried in turn
 
 
@@ -48,6 +51,8 @@ class Incumbent:
         self.consider(menu, improve(menu, self.choice(), control, passes=_FIRST_PASSES))
         self.update_duals()
         self.climb(menu, self.choice(), self.rule_duals)
+        if menu.has_ties:
+            self._trade()
 
     def update_duals(self) -> None:
         """What each rule's room is worth, near the best plan."""
@@ -94,7 +99,7 @@ class Incumbent:
     def round(self, menu: Menu, mix: Floats, rule_duals: Floats, draws: int = 0) -> None:
         """Climb from the likeliest choice of a fractional plan, and from some drawn from it."""
         odds = np.where(menu.allowed, np.log(np.maximum(mix, _LEAST_CHANCE)), -np.inf)
-        if bundled := bundles_at_one_price(menu, mix):
+        if bundled := self._bundled(menu, mix):
             likeliest = bundled.nearest_choice(menu.plan(odds.argmax(axis=0)))
             self._round_bundles(menu, bundled, likeliest, rule_duals)
         elif (mended := repair(menu, odds.argmax(axis=0), self.control)) is not None:
@@ -106,6 +111,14 @@ class Incumbent:
             self.climb(
                 menu, (odds + self._random.gumbel(size=odds.shape)).argmax(axis=0), rule_duals
             )
+
+    def _bundled(self, menu: Menu, mix: Floats | float = 0.0) -> Menu | None:
+        """Each product has the price that the mix gives it, or else its best for the plan."""
+        if not menu.has_ties:
+            return None
+        own = Moves(menu, menu.nearest_choice(self.plan)).gains[:-1].argmax(axis=0)
+        liking = _OWN_PRICE * (np.arange(menu.out + 1)[:, None] == own)
+        return bundles_at_one_price(menu, liking + mix)
 
     def _round_bundles(self, menu: Menu, bundled: Menu, choice: Ints, rule_duals: Floats) -> None:
         """Settle which bundles to carry with their prices held, and then free the prices."""
@@ -133,12 +146,25 @@ class Incumbent:
             self.climb(menu, np.where(wanted, payoff.argmax(axis=0), menu.out), self.rule_duals)
 
     def exchange(self) -> None:
-        """Let SCIP trade several products at once, which tight rules often call for."""
+        """Trade several products at once, which tight rules often call for."""
         if not len(self.menu.limit):
             return
+        self._trade()
         self.update_duals()
         for flips in _EXCHANGE_SIZES:
             for choice in programs.neighbours(
                 self.menu, self.choice(), self.rule_duals, flips, self.control
             ):
                 self.climb(self.menu, choice, self.rule_duals)
+
+    def _trade(self) -> None:
+        """Search sets of moves, in which a tie moves as a whole, for as long as that gains."""
+        for _ in range(_MOST_TRADES):
+            menu = self._bundled(self.menu) or self.menu
+            moves = Moves(menu, menu.nearest_choice(self.plan))
+            duals = programs.rule_duals(menu, moves.gains, self.control)
+            found = best_set(moves, duals, self.control)
+            if found is None or not self.climb(
+                self.menu, self.menu.nearest_choice(menu.plan(found)), self.rule_duals
+            ):
+                break

@@ -63,7 +63,7 @@ def _usage_changes(menu: Menu, choice: Ints) -> Floats:
     return menu.amount - menu.amount[choice[menu.term_product], np.arange(len(menu.term_rule))]
 
 
-def _usage_of_moves(menu: Menu, choice: Ints, options: Ints, products: Ints) -> Floats:
+def usage_of_moves(menu: Menu, choice: Ints, options: Ints, products: Ints) -> Floats:
     """(moves, rules): what each move adds to each rule."""
     distinct, slot = np.unique(products, return_inverse=True)
     number = np.full(menu.n_products, -1)
@@ -90,15 +90,13 @@ def _single_moves(moves: Moves) -> Ints | None:
     batch = min(_LEAST_BATCH + carried // 2, 2 + _BATCH_WORK // (len(room) + 1))
     order = np.argsort(-rate, kind="stable")[:batch]
     options, products = options[order], products[order]
-    usage = _usage_of_moves(menu, choice, options, products)
+    usage = usage_of_moves(menu, choice, options, products)
     return _best_prefix(moves, options[:, None], products[:, None], usage, room)
 
 
 def _paired_moves(moves: Moves, charges: Floats) -> Ints | None:
     menu, choice = moves.menu, moves.choice
-    every = np.arange(menu.n_products)
-    score = moves.gains - (charges - charges[choice, every])
-    score[choice, every] = -np.inf
+    score = moves.promise(charges)
     options, products = np.nonzero(score > -np.inf)
     order = np.argsort(-score[options, products], kind="stable")
     options, products = options[order], products[order]
@@ -109,7 +107,7 @@ def _paired_moves(moves: Moves, charges: Floats) -> Ints | None:
         return None
 
     room = menu.limit - menu.usage(choice)
-    usage = _usage_of_moves(menu, choice, options, products)
+    usage = usage_of_moves(menu, choice, options, products)
     tight = 2 * usage.max(axis=0) > room
     fits = products[:, None] < products
     for column, left in zip(usage.T[tight], room[tight], strict=True):

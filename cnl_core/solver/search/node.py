@@ -24,7 +24,7 @@ from cnl_core.solver.bounds import (
     tune_levels,
 )
 
-_FIRST_HURDLE_STEPS = 7  # from a guess
+_FIRST_HURDLE_STEPS = 5  # from a guess
 _LATER_HURDLE_STEPS = 4  # from the last pass's
 _MISLEADING = 0.2  # with a first excess of this share of the target, no duals may do better
 
@@ -95,7 +95,7 @@ class Node:
         lagrangian, focus = responses.lagrangian, Focus.on_all(responses)
 
         def certified(duals: Duals) -> Certificate:
-            start = Multipliers(duals, self.cells.hurdle, lagrangian.level)
+            start = lagrangian.first_multipliers(duals)
             return Certificate(lagrangian, _tuned(responses, start, _FIRST_HURDLE_STEPS, control))
 
         best = certified(self.duals)
@@ -109,7 +109,7 @@ class Node:
     def _later_pass(self, responses: Responses, headroom: float, control: Control) -> Pass:
         """Descend on the cells near the top, and certify the result on all."""
         lagrangian = responses.lagrangian
-        start = Multipliers(self.duals, self.cells.hurdle, lagrangian.level)
+        start = lagrangian.first_multipliers(self.duals)
         focus = Focus.near_top(responses, start, working_gap(min(self.excess, 1e30), headroom))
         near = focus.responses
         tuned = _tuned(near, focus.own(start), _LATER_HURDLE_STEPS, control)

@@ -29,24 +29,22 @@ def list_patterns(certificate: Certificate, most: int) -> tuple[Patterns, float]
 
     A nest of dissimilarity 1 is linear in the plan, so it needs no list.
     """
-    cells, menu = certificate.cells, certificate.cells.menu
+    menu = certificate.cells.menu
     losses = certificate.option_losses()[0]
     y = certificate.lagrangian.link_duals(certificate.multipliers.duals)
     y = np.vstack([y, np.zeros(menu.n_links)])
-    gap, found = certificate.excess, {}
-    for nest in np.argsort(menu.nests.lengths, kind="stable").tolist():
-        if menu.dissimilarity[nest] == 1:
-            continue
-        own, top = cells.blocks.positions(np.array([nest])), certificate.block[0, nest]
-        links = menu.nests.positions(np.array([nest]))
-        room = (gap - top + certificate.corner[0][:, own]).ravel()
-        cost = losses[:, :, cells.entries.positions(own)].reshape(
-            3, menu.out + 1, len(own), len(links)
-        )
-        cost = cost.transpose(3, 1, 0, 2).reshape(len(links), menu.out + 1, len(room))
-        options = _within(room[room > 0], cost[:, :, room > 0])
+    nests = np.argsort(menu.nests.lengths, kind="stable")
+    nests = nests[menu.dissimilarity[nests] != 1].tolist()
+    gap, found, all_losses = certificate.excess, {}, np.zeros(0)
+    # The largest nest goes last, but it is the likeliest to make the others' lists pointless.
+    for nest in nests[-1:]:
+        if _rough_count(*_costs(certificate, losses, nest, gap / _MAY_YET_SHRINK)) > _MOST_WORK:
+            return None
+    for nest in nests:
+        options = _within(*_costs(certificate, losses, nest, gap))
         if options is None:
             return None
+        links, top = menu.nests.positions(np.array([nest])), certificate.block[0, nest]
         value = _nest_excess(certificate, nest, options) - y[options, links].sum(axis=1)
         if not len(value):
             return {}, 0.0
@@ -55,12 +53,25 @@ def list_patterns(certificate: Certificate, most: int) -> tuple[Patterns, float]
         if gap <= 0:
             return {}, 0.0
         found[nest] = (options, min(top, value.max()) - value)
-        if sum(int((loss < gap).sum()) for _, loss in found.values()) > _MAY_YET_SHRINK * most:
+        all_losses = np.append(all_losses, found[nest][1])
+        if (all_losses < gap).sum() > _MAY_YET_SHRINK * most:
             return None
     found = {
         nest: (options[loss < gap], loss[loss < gap]) for nest, (options, loss) in found.items()
     }
-    return (found, gap) if sum(len(loss) for _, loss in found.values()) <= most else None
+    return (found, gap) if (all_losses < gap).sum() <= most else None
+
+
+def _costs(
+    certificate: Certificate, losses: Floats, nest: int, gap: float
+) -> tuple[Floats, Floats]:
+    """The room at each of a nest's corners that has any, and the cost of each link's options."""
+    cells, menu = certificate.cells, certificate.cells.menu
+    own, links = cells.blocks.positions(np.array([nest])), menu.nests.lengths[nest]
+    room = (gap - certificate.block[0, nest] + certificate.corner[0][:, own]).ravel()
+    cost = losses[:, :, cells.entries.positions(own)].reshape(3, menu.out + 1, len(own), links)
+    by_link = cost.transpose(3, 1, 0, 2).reshape(links, menu.out + 1, len(room))
+    return room[room > 0], by_link[:, :, room > 0]
 
 
 def _within(room: Floats, cost: Floats) -> Ints | None:

@@ -15,7 +15,7 @@ _SPLITS_PER_NEST = 6  # on average in one round, so that pruning keeps pace
 _WIDEST_COUNTED = 2  # in log W: a wider cell's bound is flat, and no worse for being wider
 _LEAST_MARGIN = 0.3  # of the target: how far a cell's payoffs are taken to lie from λ, at least
 _FEW_LINKS = 12  # with more, splitting on products cannot get far enough to straighten 1 / D
-_CELL_ERROR_MATTERS = 0.05  # of the nest's fair share of the gap
+_CELL_ERROR_MATTERS = 0.2  # of the nest's part of the gap, which goes with a cell's cost
 _CELL_ERROR_REACH = 0.3  # the share of its error by which a cell may lie further from the top
 
 # And so is a band.
@@ -49,7 +49,7 @@ def split_cells(
     fair = gap * (menu.share / menu.segments.lengths)[cells.segment]
     loss = certificate.cell_loss.min(axis=0)
     near_top = loss < np.minimum(fair + _CELL_ERROR_REACH * error, certificate.excess)
-    chosen = (error > _CELL_ERROR_MATTERS * fair) & near_top
+    chosen = (error > _CELL_ERROR_MATTERS * gap * menu.nest_parts[cells.nest]) & near_top
     most = _SPLITS_PER_NEST * len(cells.blocks.lengths)
     if chosen.sum() > most:
         chosen &= loss <= np.sort(loss[chosen])[most]

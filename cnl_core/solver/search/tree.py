@@ -114,41 +114,47 @@ class Search:
                 return []
             # From here on a better plan may raise `self.target`. This round keeps its own.
             target, headroom = self.target, self.target - self.best.value
-            node, certificate, blend, focus = self._bound(node, target, headroom)
-            if blend is None:
+            done = self._bound(node, target, headroom)
+            node = done.node
+            if done.blend is None:
                 continue
-
             # Whatever is ruled out from here on is bounded by the target, not by the plan.
             self.closed = max(self.closed, target)
-            excesses.append(certificate.excess)
-            stalled = _has_stalled(excesses, _PATIENCE if node.depth else _ROOT_PATIENCE)
-            if self._closed_by_sieve(certificate, _STALLED_SIEVE_WORK if stalled else _SIEVE_WORK):
-                return []
-            node, allowed = _refined(node, certificate, blend, focus, headroom)
-            work = _STALLED_RANGE_WORK if stalled else _RANGE_WORK
-            ranges = list_ranges(certificate, allowed, work) if len(excesses) > 1 else None
-            if ranges is not None:
-                if self._closed_by_ranges(node.cells.menu, allowed, ranges):
-                    return []
-                allowed = ranges.narrowed(allowed)
-                if stalled and ranges.whole and len(ranges.carried) <= _FEW_RANGES:
-                    return _children(node, ranges.apart(allowed))
-            if stalled:
-                self._look_harder(node, blend.mix)
-            if node.depth == 0 and self._is_off_centre():
-                self.best.update_duals()
-                return self._root(node.bound)
-            # A raised target may get a stalled node moving again, so it earns another round.
-            if stalled and self.target == target:
-                if self._closed_by_scip(certificate):
-                    return []
-                return _children(node, refine.branches(node.cells.menu, allowed, blend))
-            narrowed = node.narrow(allowed)
-            if narrowed is None:
-                return []
-            node = narrowed
+            excesses.append(done.certificate.excess)
+            after = self._cut(done, headroom, excesses)
+            if isinstance(after, list):
+                return after
+            node = after
         self.closed = max(self.closed, node.bound)
         return []
+
+    def _cut(self, done: Pass, headroom: float, excesses: list[float]) -> Node | list[Node]:
+        """After a pass that fell short: the node for another round, or those that replace it."""
+        node, certificate, blend, focus = done
+        assert blend is not None
+        stalled = _has_stalled(excesses, _PATIENCE if node.depth else _ROOT_PATIENCE)
+        if self._closed_by_sieve(certificate, _STALLED_SIEVE_WORK if stalled else _SIEVE_WORK):
+            return []
+        node, allowed = _refined(node, certificate, blend, focus, headroom)
+        work = _STALLED_RANGE_WORK if stalled else _RANGE_WORK
+        ranges = list_ranges(certificate, allowed, work) if len(excesses) > 1 else None
+        if ranges is not None:
+            if self._closed_by_ranges(node.cells.menu, allowed, ranges):
+                return []
+            allowed = ranges.narrowed(allowed)
+            if stalled and ranges.whole and len(ranges.carried) <= _FEW_RANGES:
+                return _children(node, ranges.apart(allowed))
+        if stalled:
+            self._look_harder(node, blend.mix)
+        if node.depth == 0 and self._is_off_centre():
+            self.best.update_duals()
+            return self._root(node.bound)
+        # A raised target may get a stalled node moving again, so it earns another round.
+        if stalled and self.target == certificate.lagrangian.target:
+            if self._closed_by_scip(certificate):
+                return []
+            return _children(node, refine.branches(node.cells.menu, allowed, blend))
+        return node.narrow(allowed) or []
 
     def _bound(self, node: Node, target: float, headroom: float) -> Pass:
         """One pass of the bound, and a climb from the fractional plan that it gives."""
@@ -179,7 +185,7 @@ class Search:
         if best.value > self._looked_at:
             best.exchange()
         self._looked_at, self._next_look = best.value, _LOOK_SPACING * self.nodes
-        self._report("exchanges", node.bound, "SCIP trades several products at once")
+        self._report("exchanges", node.bound, "several products traded at once")
 
     def _closed_by_listing(self, menu: Menu) -> bool:
         if np.log(menu.allowed.sum(axis=0)).sum() > np.log(_FEW_PLANS):
