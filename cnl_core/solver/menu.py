@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +15,6 @@ from cnl_core.solver.incidence import at_most_rows, weighed_links
 from cnl_core.solver.model import Model
 
 _PROPAGATION_ROUNDS = 20  # a longer chain of consequences is picked up by the next call
-_LINKS_PER_NEST = 3  # a nest costs as much as this many links, beside its own
 
 
 class Stakes(NamedTuple):
@@ -97,12 +97,6 @@ class Menu:
         return self.nests.spread(self.nest_segment)
 
     @cached_property
-    def nest_parts(self) -> Floats:
-        """Each nest's share of the work of a bound, and so of the gap. They sum to 1."""
-        size = self.nests.lengths + float(_LINKS_PER_NEST)
-        return size * self.segments.spread(self.share / self.segments.sum(size))
-
-    @cached_property
     def has_ties(self) -> bool:
         return len(np.unique(self.tie)) < self.n_products
 
@@ -169,6 +163,12 @@ class Menu:
     def values(self, choices: Ints) -> Floats:
         """The exact objective of each choice."""
         return self.value_of_totals(*self.nest_totals(*self.chosen_links(choices)))
+
+    def every_choice(self, most: int) -> Ints | None:
+        """Whatever the rules say. None if there are more than `most`."""
+        if np.log(self.allowed.sum(axis=0)).sum() > np.log(most):
+            return None
+        return np.array(list(itertools.product(*map(np.flatnonzero, self.allowed.T))), np.intp)
 
     def plan(self, choice: Ints) -> Mask:
         offers = self.offer[choice, np.arange(self.n_products)]

@@ -31,13 +31,13 @@ class Focus:
     @classmethod
     def near_top(cls, responses: Responses, at: Multipliers, gap: float) -> Focus:
         lagrangian = responses.lagrangian
-        cells, menu, segments = lagrangian.cells, lagrangian.menu, lagrangian.segments
+        cells, segments = lagrangian.cells, lagrangian.segments
         if len(lagrangian.pull) * lagrangian.weight.size < _SMALL:
             return cls.on_all(responses)
         value, top, band = responses.values(at)
-        band_reach = _BAND_REACH * gap * menu.share[cells.bands.segment]
+        band_reach = _BAND_REACH * gap * lagrangian.segment_parts[cells.bands.segment]
         bands = ~(segments.spread(segments.max(band)) - band > band_reach)
-        reach = _CELL_REACH * gap * menu.nest_parts[cells.nest]
+        reach = _CELL_REACH * gap * lagrangian.nest_parts[cells.nest]
         near = bands[cells.band] & ~((cells.blocks.spread(top) - value).min(axis=0) > reach)
         entries = lagrangian.open.lengths
         few = cells.keep(near) if entries[near].sum() < _WORTH_IT * entries.sum() else None

@@ -16,6 +16,8 @@ from cnl_core.solver.bounds.multipliers import Duals, Multipliers
 
 _WIDEST_TRIANGLE = 2.0  # in log W; a wider cell gets a constant bound
 _WIDEST_BAND = 200  # in log D; over a wider band, D is as good as able to vanish
+_EVEN_PART = 0.1  # of the gap is shared evenly, for segments that earn next to nothing
+_LINKS_PER_NEST = 3  # a nest costs as much as this many links, beside its own
 _WIDEST_LINEAR = 300  # in log W: a nest of σ = 1 needs no triangle, only ends that are floats
 
 
@@ -125,6 +127,18 @@ class Lagrangian:
         self.ties = cells.ties(self.open_entry[self.tied])
         self.follows = np.zeros(len(self.open_entry), bool)  # goes with the entry before it
         self.follows[self.tied[1:]] = (np.diff(self.ties.labels) == 0) & (np.diff(self.tied) == 1)
+
+    @cached_property
+    def segment_parts(self) -> Floats:
+        """Each segment's part of the value, and so of the gap. They sum to 1."""
+        worth = self.menu.share * self.segments.max(np.abs(self.level)) + 1e-300
+        return (1 - _EVEN_PART) * worth / worth.sum() + _EVEN_PART / len(worth)
+
+    @cached_property
+    def nest_parts(self) -> Floats:
+        """A segment's part is shared out by what a cell of each nest costs to bound."""
+        segments, size = self.menu.segments, self.menu.nests.lengths + float(_LINKS_PER_NEST)
+        return size * segments.spread(self.segment_parts / segments.sum(size))
 
     @cached_property
     def fixed_in(self) -> sparse.csc_array:

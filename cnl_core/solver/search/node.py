@@ -36,6 +36,10 @@ _SOFTNESS_CHANGE = (0.2, 2)  # the least and greatest factor in one pass
 _SOFTNESS_DAMPING = 0.8  # the power of that factor which is applied
 _HARDENING = 6  # after a descent that did not lower the exact excess
 
+_PROGRESS = 0.8  # the excess must fall to this share, or the node has stalled
+_CRAWL = 0.92  # a round that leaves this share earns no patience
+_ROOT_PATIENCE, _PATIENCE = 2, 1  # the rounds allowed for that; the root's gains serve all nodes
+
 
 class Pass(NamedTuple):
     """What one pass of bounding found."""
@@ -70,6 +74,17 @@ class Node:
         if cells is None:
             return None
         return replace(self, cells=cells, duals=self.duals.narrow(links, rules))
+
+    def children(self, parts: list[Mask]) -> list[Node]:
+        children = map(replace(self, depth=self.depth + 1).narrow, parts)
+        return [child for child in children if child is not None]
+
+    def has_stalled(self, excesses: list[float]) -> bool:
+        """Hardly any gain in the last round, or too little in the last few."""
+        if len(excesses) > 2 and not excesses[-1] < _CRAWL * excesses[-2]:
+            return True
+        rounds = _PATIENCE if self.depth else _ROOT_PATIENCE
+        return len(excesses) >= 2 * rounds and not excesses[-1] < _PROGRESS * excesses[-1 - rounds]
 
     def bounded(self, target: float, headroom: float, log_scale: float, control: Control) -> Pass:
         """Certify a bound, and if it falls short of the target, descend to a better one.

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from cnl_core.arrays import Floats, Ints, Mask, finite_or_zero
 from cnl_core.solver.bounds import Blend, Cells, Certificate, Focus, Lagrangian
 from cnl_core.solver.menu import Menu
+from cnl_core.solver.search.node import Node, Pass, working_gap
 
 _MOST_ENTRIES = 3_000_000  # options × entries; past it, only branching goes on
 _SPLITS_PER_NEST = 6  # on average in one round, so that pruning keeps pace
 
 # A cell is split if its estimated error matters, and it is near enough its nest's top to count.
 _WIDEST_COUNTED = 2  # in log W: a wider cell's bound is flat, and no worse for being wider
-_LEAST_MARGIN = 0.3  # of the target: how far a cell's payoffs are taken to lie from λ, at least
+_LEAST_MARGIN = 0.3  # of λ: how far a cell's payoffs are taken to lie from it, at least
 _FEW_LINKS = 12  # with more, splitting on products cannot get far enough to straighten 1 / D
 _CELL_ERROR_MATTERS = 0.2  # of the nest's part of the gap, which goes with a cell's cost
 _CELL_ERROR_REACH = 0.3  # the share of its error by which a cell may lie further from the top
@@ -25,6 +28,18 @@ _BAND_REACH = 0.5  # the share of the gap by which a band may lie below the top,
 
 _PAIRED_DOUBT = 0.1  # of the mean doubt: lets a product that rules pair be chosen though settled
 _TIE_WEIGHT = 4  # settling a tie also settles the shelf, so it goes before any price
+
+
+def refined(done: Pass, headroom: float) -> tuple[Node, Mask]:
+    """The node with its cells pruned and split, and the options that are still allowed."""
+    node, certificate, blend, focus = done
+    assert blend is not None
+    cells, allowed = certificate.prune()
+    gap = working_gap(certificate.excess, headroom)
+    cells = split_cells(cells, certificate, blend, focus, gap)
+    if cells.menu.n_segments > 1:
+        cells = split_bands(cells, certificate, gap)
+    return replace(node, cells=cells), allowed
 
 
 def split_cells(
@@ -42,14 +57,14 @@ def split_cells(
     by_range = np.minimum(width, _WIDEST_COUNTED) ** 2 / 4
     bend = np.where(lagrangian.flat, 1.0, np.abs(1 - menu.dissimilarity[cells.nest]))
     at = certificate.multipliers
-    margin = np.abs(at.hurdle - at.level[cells.band]) + _LEAST_MARGIN * abs(lagrangian.target)
+    margin = np.abs(at.hurdle - at.level[cells.band]) + _LEAST_MARGIN * np.abs(at.level[cells.band])
     by_range, by_product = bend * by_range, (bend + _of_denominator(lagrangian)) * by_product
     error = (lagrangian.mid_pull * margin).max(axis=0) * np.maximum(by_range, by_product)
 
-    fair = gap * (menu.share / menu.segments.lengths)[cells.segment]
+    fair = gap * (lagrangian.segment_parts / menu.segments.lengths)[cells.segment]
     loss = certificate.cell_loss.min(axis=0)
     near_top = loss < np.minimum(fair + _CELL_ERROR_REACH * error, certificate.excess)
-    chosen = (error > _CELL_ERROR_MATTERS * gap * menu.nest_parts[cells.nest]) & near_top
+    chosen = (error > _CELL_ERROR_MATTERS * gap * lagrangian.nest_parts[cells.nest]) & near_top
     most = _SPLITS_PER_NEST * len(cells.blocks.lengths)
     if chosen.sum() > most:
         chosen &= loss <= np.sort(loss[chosen])[most]
@@ -91,17 +106,14 @@ def split_bands(cells: Cells, certificate: Certificate, gap: float) -> Cells:
     width = cells.bands.high - cells.bands.low
     size = abs(certificate.lagrangian.target)
     error = width**2 / 8 * size  # that of a chord of 1 / D
-    reach = cells.menu.share[cells.bands.segment] * (_BAND_REACH * gap + error)
+    reach = certificate.lagrangian.segment_parts[cells.bands.segment] * (_BAND_REACH * gap + error)
     matters = error > _BAND_ERROR_MATTERS * min(gap, _WIDEST_GAP * size)
     chosen = matters & (certificate.band_loss.min(axis=0) < reach)
     return cells.split_bands(chosen & np.isfinite(width) & (cells.allowed.size < _MOST_ENTRIES / 2))
 
 
-def branches(menu: Menu, allowed: Mask, blend: Blend) -> list[Mask]:
-    """Part the plans on the heaviest option that the nests are undecided about."""
-    undecided = allowed & (allowed.sum(axis=0) > 1)
-    if not undecided.any():
-        return [allowed]
+def _most_doubted(menu: Menu, undecided: Mask, blend: Blend) -> tuple[int, int]:
+    """The heaviest option that the nests are undecided about, and its product."""
     log_pull = menu.dissimilarity[menu.link_nest] * menu.log_weight[:-1]
     pull = np.exp(log_pull - finite_or_zero(log_pull.max())) * menu.share[menu.link_segment]
     taken, pull = (
@@ -120,8 +132,17 @@ def branches(menu: Menu, allowed: Mask, blend: Blend) -> list[Mask]:
         whole = _TIE_WEIGHT * size * (out * (1 - out) + _PAIRED_DOUBT)
         doubt[-1] = np.where(np.bincount(menu.tie)[menu.tie] > 1, whole, doubt[-1])
     option, product = np.unravel_index(np.where(undecided, doubt, -np.inf).argmax(), doubt.shape)
+    return int(option), int(product)
+
+
+def branches(menu: Menu, allowed: Mask, blend: Blend) -> list[Mask]:
+    """Part the plans on one option. A plan may give way to one that swaps twins, and is as good."""
+    undecided = allowed & (allowed.sum(axis=0) > 1)
+    if not undecided.any():
+        return [allowed]
+    option, product = _most_doubted(menu, undecided, blend)
     # Twins can swap places, so what matters is how many of them take the option.
-    twins = np.flatnonzero(twins_of(menu, allowed, int(product)))
+    twins = np.flatnonzero(twins_of(menu, allowed, product))
     # Those that pay most are the first to be carried, and the last to be left out.
     twins = twins[
         np.argsort(menu.payoff[0, twins] * (1 if option == menu.out else -1), kind="stable")

@@ -5,14 +5,11 @@ docs/method.md describes each step, and explains the solver's own words.
 
 from __future__ import annotations
 
-import itertools
-from dataclasses import replace
-
 import numpy as np
 
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.progress import Control
-from cnl_core.solver.bounds import Blend, Certificate, Focus, first_cells, first_duals
+from cnl_core.solver.bounds import Certificate, first_cells, first_duals
 from cnl_core.solver.bundles import merge_bundles
 from cnl_core.solver.heuristics import Incumbent
 from cnl_core.solver.menu import Menu, build_menu
@@ -20,7 +17,7 @@ from cnl_core.solver.model import Model
 from cnl_core.solver.moves import Moves
 from cnl_core.solver.result import Partition, Result
 from cnl_core.solver.search import patterns, refine
-from cnl_core.solver.search.node import Node, Pass, working_gap
+from cnl_core.solver.search.node import Node, Pass
 from cnl_core.solver.search.ranges import Ranges, list_ranges
 from cnl_core.solver.search.sieve import sieve
 
@@ -32,9 +29,6 @@ _TIED = 1e-12  # a plan better by no more than this share is not worth checking
 _MOST_PATTERNS = 3000  # of all nests together, for SCIP to match
 _MOST_OPEN_NODES = 1000  # beyond it the search goes depth first, to hold memory steady
 _FAR_BETTER = 0.1  # a plan better by this share makes the first cells and duals worthless
-_PROGRESS = 0.8  # the excess must fall to this share, or the node has stalled
-_CRAWL = 0.92  # a round that leaves this share earns no patience
-_ROOT_PATIENCE, _PATIENCE = 2, 1  # the rounds allowed for that; the root's gains serve all nodes
 _ROUNDING_DRAWS = 4  # the plans drawn from the blend on a stall
 _LOOK_SPACING = 2  # the count of nodes must grow this many times before the next hard look
 
@@ -130,12 +124,12 @@ class Search:
 
     def _cut(self, done: Pass, headroom: float, excesses: list[float]) -> Node | list[Node]:
         """After a pass that fell short: the node for another round, or those that replace it."""
-        node, certificate, blend, focus = done
+        node, certificate, blend, _ = done
         assert blend is not None
-        stalled = _has_stalled(excesses, _PATIENCE if node.depth else _ROOT_PATIENCE)
+        stalled = node.has_stalled(excesses)
         if self._closed_by_sieve(certificate, _STALLED_SIEVE_WORK if stalled else _SIEVE_WORK):
             return []
-        node, allowed = _refined(node, certificate, blend, focus, headroom)
+        node, allowed = refine.refined(done, headroom)
         work = _STALLED_RANGE_WORK if stalled else _RANGE_WORK
         ranges = list_ranges(certificate, allowed, work) if len(excesses) > 1 else None
         if ranges is not None:
@@ -143,7 +137,7 @@ class Search:
                 return []
             allowed = ranges.narrowed(allowed)
             if stalled and ranges.whole and len(ranges.carried) <= _FEW_RANGES:
-                return _children(node, ranges.apart(allowed))
+                return node.children(ranges.apart(allowed))
         if stalled:
             self._look_harder(node, blend.mix)
         if node.depth == 0 and self._is_off_centre():
@@ -153,7 +147,7 @@ class Search:
         if stalled and self.target == certificate.lagrangian.target:
             if self._closed_by_scip(certificate):
                 return []
-            return _children(node, refine.branches(node.cells.menu, allowed, blend))
+            return node.children(refine.branches(node.cells.menu, allowed, blend))
         return node.narrow(allowed) or []
 
     def _bound(self, node: Node, target: float, headroom: float) -> Pass:
@@ -188,10 +182,8 @@ class Search:
         self._report("exchanges", node.bound, "several products traded at once")
 
     def _closed_by_listing(self, menu: Menu) -> bool:
-        if np.log(menu.allowed.sum(axis=0)).sum() > np.log(_FEW_PLANS):
+        if (choices := menu.every_choice(_FEW_PLANS)) is None:
             return False
-        options = (np.flatnonzero(column) for column in menu.allowed.T)
-        choices = np.array(list(itertools.product(*options)), np.intp)
         self._keep_best(menu, choices)
         self._report("enumeration", -np.inf, f"all {len(choices):,} plans left")
         return True
@@ -245,27 +237,3 @@ class Search:
             count = sum(len(losses) for _, losses in by_nest.values())
             self._report("SCIP", -np.inf, f"{menu.n_products:,} products, {count:,} nest patterns")
         return proved
-
-
-def _has_stalled(excesses: list[float], patience: int) -> bool:
-    """Hardly any gain in the last round, or too little in the last `patience` ones."""
-    if len(excesses) > 2 and not excesses[-1] < _CRAWL * excesses[-2]:
-        return True
-    return len(excesses) >= 2 * patience and not excesses[-1] < _PROGRESS * excesses[-1 - patience]
-
-
-def _refined(
-    node: Node, certificate: Certificate, blend: Blend, focus: Focus, headroom: float
-) -> tuple[Node, Mask]:
-    """The node with its cells pruned and split, and the options that are still allowed."""
-    cells, allowed = certificate.prune()
-    gap = working_gap(certificate.excess, headroom)
-    cells = refine.split_cells(cells, certificate, blend, focus, gap)
-    if cells.menu.n_segments > 1:
-        cells = refine.split_bands(cells, certificate, gap)
-    return replace(node, cells=cells), allowed
-
-
-def _children(node: Node, parts: list[Mask]) -> list[Node]:
-    children = map(replace(node, depth=node.depth + 1).narrow, parts)
-    return [child for child in children if child is not None]
