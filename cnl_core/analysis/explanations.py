@@ -16,11 +16,12 @@ from cnl_core.problem import (
     Assembly,
     Outcome,
     Plan,
-    folded,
+    linearised,
     outcome_of,
     short_names,
     valuation_of,
     volume,
+    with_stock,
     written,
 )
 from cnl_core.rules import RuleKind
@@ -101,7 +102,7 @@ def reasons(plan: Plan) -> pd.DataFrame:
 def _flips(assembly: Assembly, plan: Mask) -> tuple[Ints, Floats]:
     """Each product's offer in the plan, or else its best, and the gain if it alone is flipped."""
     offers, has_shelf = assembly.offers, assembly.shelf is not None
-    gains = flip_gains(folded(assembly) if has_shelf else assembly.model, plan)
+    gains = flip_gains(linearised(assembly) if has_shelf else assembly.model, plan)
     merit, allowed = gains, offers.choosable.copy()
     if has_shelf:
         merit = np.where(gains > 0, gains / offers.amounts["width"], gains)
@@ -146,6 +147,7 @@ def _rivals(outcome: Outcome, offer: Ints) -> tuple[Floats, list[str]]:
     ):
         sold += share * own
         taken += share * flows
+    taken = with_stock(assembly, taken, offer, others)
     taken[model.product[others], np.arange(len(others))] = 0
     names, named = short_names(outcome.problem), []
     for _ in range(min(_NAMED, len(others))):

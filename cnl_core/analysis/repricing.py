@@ -6,7 +6,7 @@ import numpy as np
 
 from cnl_core.analysis.flips import flip_gains, shelf_gains
 from cnl_core.arrays import Ints
-from cnl_core.problem import Outcome, folded, valuation_of, volume, written
+from cnl_core.problem import Outcome, linearised, valuation_of, volume, written
 
 
 def price_effects(outcome: Outcome, offer: Ints, is_traded: bool) -> list[str]:
@@ -25,7 +25,7 @@ def price_effects(outcome: Outcome, offer: Ints, is_traded: bool) -> list[str]:
     if assembly.shelf is None:
         going_back = flip_gains(assembly.model, plan)[listed]
     else:
-        going_back = shelf_gains(assembly, plan, listed, flip_gains(folded(assembly), plan))
+        going_back = shelf_gains(assembly, plan, listed, flip_gains(linearised(assembly), plan))
     for product in np.flatnonzero(moved):
         back = volume(outcome.problem) * float(going_back[product])
         amount = written(outcome.problem, abs(back), assembly.settings.objective)

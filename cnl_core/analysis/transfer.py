@@ -10,6 +10,7 @@ import pandas as pd
 from cnl_core.analysis.flips import flip_flows, flip_gains
 from cnl_core.arrays import Floats, Ints, Mask, weighted_median
 from cnl_core.problem import (
+    Assembly,
     Plan,
     Problem,
     assembly_of,
@@ -18,8 +19,8 @@ from cnl_core.problem import (
     reference_range,
     valuation_of,
     volume,
+    with_stock,
 )
-from cnl_core.solver import Model
 
 OTHERS, LEAVES = "Other products", "Leaves the store"
 _CELLS_AT_ONCE = 2_000_000
@@ -46,6 +47,7 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
     """For each product dropped from today's range, where today's units go.
 
     The split is that of the shoppers who would buy it if it alone were put back into the plan.
+    With facings, a product takes only those that its stock has room for.
     `kind` is "product" for its `most` largest destinations, "others" for the rest, or "leaves".
 
     Args:
@@ -68,7 +70,12 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
     for part in np.array_split(dropped, 1 + len(dropped) * len(kept) // _CELLS_AT_ONCE):
         for offer, shares in zip(
             part,
-            _diversion(model, valuation_of(outcome).plan, part, valuation_of(today).by_market),
+            _diversion(
+                valuation_of(outcome).assembly,
+                valuation_of(outcome).plan,
+                part,
+                valuation_of(today).by_market,
+            ),
             strict=True,
         ):
             top = (
@@ -95,11 +102,12 @@ def demand_transfer(plan: Plan, most: int = 5) -> pd.DataFrame:
     return table
 
 
-def _diversion(model: Model, plan: Mask, dropped: Ints, sold_today: Floats) -> Floats:
+def _diversion(assembly: Assembly, plan: Mask, dropped: Ints, sold_today: Floats) -> Floats:
     """(dropped, offers in the plan): the share of each one's buyers that each offer takes."""
+    model = assembly.model
     buyers = model.share[:, None] * sold_today[:, dropped]
     result = np.zeros((len(dropped), plan.sum()))
     flows = flip_flows(model, plan, dropped, np.flatnonzero(plan))
     for part, (sold, taken) in zip(buyers / buyers.sum(axis=0), flows, strict=True):
         result += np.divide(part, sold, out=np.zeros(len(sold)), where=sold > 0)[:, None] * taken
-    return result
+    return with_stock(assembly, result, dropped, np.flatnonzero(plan))

@@ -28,7 +28,7 @@ from cnl_core.problem.edits import (
     with_price_index,
     with_rules,
 )
-from cnl_core.problem.facings import Scope, folded, values_and_rules
+from cnl_core.problem.facings import Scope, linearised, values_and_rules, with_stock
 from cnl_core.problem.figures import (
     default_bands,
     has_gain,
@@ -112,7 +112,7 @@ __all__ = [
     "default_bands",
     "evaluate",
     "find_conflict",
-    "folded",
+    "linearised",
     "has_gain",
     "has_older_assumptions",
     "has_price_levels",
@@ -162,5 +162,6 @@ __all__ = [
     "with_walls",
     "within_todays_space",
     "without_facings",
+    "with_stock",
     "written",
 ]

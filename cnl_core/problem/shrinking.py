@@ -8,7 +8,7 @@ import pandas as pd
 from cnl_core.arrays import Floats, Ints, Mask, Runs, finite_or_zero, sum_by
 from cnl_core.problem.assembly import Assembly
 from cnl_core.problem.definition import Problem, assembly_of
-from cnl_core.problem.facings import folded, values_and_rules
+from cnl_core.problem.facings import linearised, values_and_rules
 from cnl_core.problem.figures import volume
 from cnl_core.solver import Model
 
@@ -109,7 +109,7 @@ def _with_facings(assembly: Assembly, plan: Mask, every_cut: bool) -> tuple[Ints
     """The others keep their facings, so each cut leaves more shoppers to empty them."""
     order, left = np.zeros(0, np.intp), plan.copy()
     while left.any():
-        stage = drop_order(folded(assembly.at(left)), left)[0][: -(-plan.sum() // _STAGES)]
+        stage = drop_order(linearised(assembly.at(left)), left)[0][: -(-plan.sum() // _STAGES)]
         order, left[stage] = np.append(order, stage), False
     place = np.full(len(plan), -1)
     place[order] = np.arange(len(order))

@@ -10,8 +10,9 @@ import cnl_core as cnl
 from benchmarks.shelves import shelf_problem
 from cnl_core.problem import Outcome, assembly_of, valuation_of, values_and_rules
 from cnl_core.problem.facings import rounds
-from cnl_core.problem.facings.linearising import folded, split
+from cnl_core.problem.facings.linearising import linearised
 from cnl_core.problem.facings.pruning import dominated
+from cnl_core.problem.facings.worth import checked_nets
 from tests.shelves import FACINGS, RULES, all_plans, tiny_problem, tiny_sheet
 
 SEEDS = range(len(RULES))
@@ -45,21 +46,41 @@ def test_a_tiny_problem_gets_the_best_of_all_plans(seed):
     assert solution.objective == pytest.approx(best_of(problem), rel=1e-8)
 
 
+def checked(assembly, plan):
+    """The model that a solve proves this plan in."""
+    allowed = assembly.offers.choosable
+    useful = allowed & (plan | ~dominated(assembly, assembly.model, allowed))
+    return linearised(assembly, checked_nets(assembly, assembly.model, useful))
+
+
+def single_changes(assembly, plan):
+    product = assembly.offers.product
+    return (plan & (product[:, None] != product)) | (np.eye(len(plan), dtype=bool) & ~plan)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_rounds_bound_every_plan_of_the_linearised_shelf(seed, in_rounds):
     problem = tiny_problem(seed)
     solution = cnl.solve(problem, 1 if seed % 2 else 0.99)
     valuation, plans = valuation_of(solution), all_plans(problem)
-    plans = [plan for plan in plans if valuation.assembly.model.is_feasible(plan)]
-    tops = [
-        max(map(model.value, plans)) - model.value(valuation.plan) + solution.objective
-        for model in (folded(valuation.assembly), split(valuation.assembly))
-    ]
+    model = checked(valuation.assembly, valuation.plan)
+    top = max(model.value(plan) for plan in plans if model.is_feasible(plan))
     assert solution.outcome.feasible
     assert solution.problem == problem
     assert cnl.evaluate(problem, solution.offered).objective == pytest.approx(solution.objective)
-    assert solution.upper_bound >= min(tops) * (1 - 1e-9)
+    gain = top - model.value(valuation.plan)
+    assert solution.upper_bound >= (solution.objective + gain) * (1 - 1e-6)
     assert solution.objective >= 0.98 * best_of(problem)
+
+
+@pytest.mark.parametrize("seed", range(len(RULES)))
+def test_single_changes_run_quickly_are_near_their_full_runs(seed):
+    problem = tiny_problem(seed)
+    assembly = assembly_of(problem)
+    plan = np.random.default_rng(seed).choice(all_plans(problem))
+    exact = [assembly.value(one) - assembly.value(plan) for one in single_changes(assembly, plan)]
+    quick = assembly.shelf.gains(plan, np.arange(len(plan)), assembly.model.payoff)
+    assert quick == pytest.approx(exact, abs=0.02 * np.abs(exact).max())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -67,7 +88,7 @@ def test_pruning_loses_no_plan(seed):
     problem = tiny_problem(seed)
     problem = problem.replace(products=problem.products.assign(units=problem.products["units"] / 5))
     assembly, plans = assembly_of(problem), all_plans(problem)
-    model = folded(assembly)
+    model = checked(assembly, assembly.held.plan)
     pruned = dominated(assembly, model, assembly.offers.choosable)
     plans = np.array([plan for plan in plans if model.is_feasible(plan)]).reshape(-1, len(pruned))
     values = np.array([model.value(plan) for plan in plans])
@@ -82,17 +103,33 @@ def test_idle_facings_are_pruned_unless_a_rule_wants_them():
         assert dominated(assembly, assembly.model, assembly.offers.choosable).sum() == count
 
 
-def test_both_linearisations_foresee_one_more_facing_better_than_held_demand():
-    plan = cnl.solve(shelf_problem(30, space=0.4), 0.5)
-    assembly, offered = valuation_of(plan).assembly, valuation_of(plan).plan
-    wider = np.flatnonzero(offered & (assembly.offers.amounts["facings"] < 6))
-    moves = [offered ^ np.isin(np.arange(len(offered)), [k, k + 1]) for k in wider]
-    exact = np.array([assembly.value(move) - plan.objective for move in moves])
-    held, *others = (
-        np.abs([model.value(move) - model.value(offered) for move in moves] - exact).sum()
-        for model in (assembly.model, folded(assembly), split(assembly))
+def test_each_step_of_linearising_foresees_swaps_better():
+    solution = cnl.solve(shelf_problem(20, space=0.4), 0.9)
+    assembly, plan = valuation_of(solution).assembly, valuation_of(solution).plan
+    changes, product = single_changes(assembly, plan), assembly.offers.product
+    added = ~np.isin(product, product[plan]) & (assembly.offers.amounts["facings"] == 1)
+    swaps = (changes[plan][:, None] ^ changes[added] ^ plan).reshape(-1, len(plan))
+    exact = values_and_rules(assembly, swaps)[0] - solution.objective
+    held, estimated, run = (
+        np.abs([model.value(swap) - model.value(plan) for swap in swaps] - exact).mean()
+        for model in (assembly.model, linearised(assembly), checked(assembly, plan))
     )
-    assert max(others) < min(held / 2, 0.1 * exact.sum())
+    assert run < 0.7 * estimated
+    assert estimated < 0.7 * held
+
+
+def test_a_dropped_products_shoppers_go_only_where_there_is_stock():
+    problem = shelf_problem(40, space=0.4)
+    solution = cnl.solve(problem, 0.9)
+    flows = cnl.analysis.demand_transfer(solution).query("kind == 'leaves'")
+    today, errors = problem.products.set_index("product"), []
+    for name, leaves in zip(flows["product"][:8], flows["share"], strict=False):
+        back = today.loc[[name], ["price", "facings"]].reset_index()
+        with_it = cnl.evaluate(problem, pd.concat([solution.offered[back.columns], back])).offered
+        spend = [(table["units"] * table["price"]).sum() for table in (with_it, solution.offered)]
+        own = with_it.set_index("product").loc[name]
+        errors.append(leaves - (spend[0] - spend[1]) / (own["units"] * own["price"]))
+    assert np.abs(errors).mean() < 0.05
 
 
 @pytest.mark.parametrize("method", ["milp", "bisection"])

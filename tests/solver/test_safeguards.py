@@ -59,6 +59,7 @@ def test_a_better_plan_that_breaks_a_rule_never_becomes_the_best():
     model = with_rule(replace(model, payoff=ones, outside=np.ones(1)), ones, high=1)
     menu = build_menu(model)
     best, everything = Incumbent(model, menu, Control(), None), np.zeros(model.n_offers, np.intp)
+    best.first_climbs()
     assert model.value(menu.plan(everything)) > best.value
     assert not best.consider(menu, everything)
     assert best.plan.sum() == 1

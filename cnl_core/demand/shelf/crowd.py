@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
-from cnl_core.arrays import Floats, Runs, finite_or_zero, sum_by
+from cnl_core.arrays import Floats, Ints, Runs, finite_or_zero, sum_by
 from cnl_core.catalogue import Walls
 from cnl_core.demand.logit import Logit
 
@@ -17,21 +18,37 @@ _NOISE = 1e-7  # of a sum from which a large part was taken away again
 class Places:
     """A *place* is a nest in one aisle. A *link* joins a product to one, as a membership does."""
 
+    @np.errstate(divide="ignore")
     def __init__(self, logits: Sequence[Logit], walls: Walls) -> None:
         self.logit, nesting = logits[0], logits[0].nesting
         self.product, self.product_aisle, self.aisles = nesting.product, walls.aisle, len(walls)
+        self.products, self._exponent = self.logit.products, self.logit.exponent
+        self._log_allocation = np.log(nesting.allocation)
         nests = len(nesting.names)
         keys, self.of_link = np.unique(
             walls.aisle[nesting.product] * nests + nesting.nest, return_inverse=True
         )
         self.aisle, nest = np.divmod(keys, nests)
         self.sigma, self.leaving = nesting.dissimilarity[nest], nesting.no_purchase_weight[nest]
-        self._order = np.argsort(self.of_link, kind="stable")
-        self._runs = Runs.of(self.of_link, len(keys))
+        self._sort_links()
         everywhere = (nesting.no_purchase_weight**nesting.dissimilarity).sum()
         elsewhere = np.maximum(everywhere - self.by_aisle(self.leaving**self.sigma), 0)
         # (segments, aisles): the pull of leaving, with that of nests that have no product here.
         self.outside = np.array([logit.outside for logit in logits])[:, None] + elsewhere
+
+    def _sort_links(self) -> None:
+        self._order = np.argsort(self.of_link, kind="stable")
+        self._runs = Runs.of(self.of_link, len(self.sigma))
+
+    def only(self, products: Ints) -> Places:
+        """The same places, for a `Crowd` before just these products."""
+        few, links = copy(self), self.products.positions(products)
+        few.products = Runs(self.products.lengths[products])
+        few.product, few.product_aisle = few.products.labels, self.product_aisle[products]
+        few._exponent, few._log_allocation = self._exponent[links], self._log_allocation[links]
+        few.of_link = self.of_link[links]
+        few._sort_links()
+        return few
 
     def total(self, by_link: Floats) -> Floats:
         return self._runs.sum(by_link[..., self._order])
@@ -42,8 +59,7 @@ class Places:
     @np.errstate(divide="ignore")
     def scaled(self, utility: Floats) -> tuple[Floats, Floats, Floats]:
         """The weights of links and of leaving, in multiples of each place's scale, and its log."""
-        logit = self.logit
-        logs = logit.exponent * (np.log(logit.nesting.allocation) + utility[..., self.product])
+        logs = self._exponent * (self._log_allocation + utility[..., self.product])
         log_leaving = np.log(self.leaving)
         shift = finite_or_zero(np.maximum(self._runs.max(logs[..., self._order]), log_leaving))
         weight = np.exp(np.maximum(logs - shift[..., self.of_link], _FAINTEST))
@@ -81,7 +97,7 @@ class Crowd:
             rest, chance = _two_values(totals, self.leaving)
             whole = np.maximum(rest + self.leaving, 1e-300)
             pull += self.scale * self.leaving * (chance * whole ** (places.sigma - 1)).sum(axis=0)
-        by_product = places.logit.products.sum
+        by_product = places.products.sum
         everything = (places.outside + places.by_aisle(pull))[..., places.product_aisle]
         return self.wanted * by_product(bought) / (everything + by_product((1 - present) * growth))
 

@@ -9,13 +9,14 @@ import numpy as np
 
 from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.catalogue import Offers, Shelving
-from cnl_core.demand.shelf.crowd import Crowd, Places
-from cnl_core.demand.shelf.stock import capacity_for, demand_behind, in_stock, served
+from cnl_core.demand.shelf.crowd import Places
+from cnl_core.demand.shelf.cycle import Cycle
+from cnl_core.demand.shelf.stock import capacity_for, demand_behind
 from cnl_core.demand.weighing import Demand
 
 _LONGEST_SUPPLY = 9999.0  # days, for what does not sell
-_STEPS = 12  # from one delivery to the next, where all products have the same
-_TIMES = np.array([1, 2, 3, 4, 6, 8])  # that a product may be filled within the longest interval
+_LINKS_AT_ONCE = 8_000  # of the changes that are run together, so that they stay in the cache
+_CHANGES_AT_ONCE = 32  # each product that one adds must be followed in all of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +66,8 @@ class Shelf:
             return np.log(self.offers.weight.T)
 
     @cached_property
-    def _steps(self) -> Ints:
-        """By product: the steps from one of its refills to the next, which divide the longest."""
-        ratio = self.refills / self.refills.min()
-        times = _TIMES[np.abs(np.log(ratio[:, None] / _TIMES)).argmin(axis=1)]
-        return _STEPS * (1 if times.max() == 1 else 2 if times.max() <= 3 else 4) // times
+    def _cycle(self) -> Cycle:
+        return Cycle.of(self.places, self.refills)
 
     def days_of_supply(self, wanted: Floats) -> Floats:
         """By offer: how long a full shelf lasts, at this demand in a period."""
@@ -78,51 +76,78 @@ class Shelf:
         days = self.capacity * settings.period_days * settings.store_count / np.fmax(wanted, 1e-30)
         return np.minimum(days, _LONGEST_SUPPLY)
 
-    def flow(self, plan: Mask) -> Flow:
-        """`plan` is (..., offers), so that many are valued at once."""
+    def flow(self, plan: Mask, carried_only: bool = False) -> Flow:
+        """`plan` is (..., offers), so that many are valued at once.
+
+        With `carried_only`, a product that none of them carries is not followed, and gets zeros.
+        """
         numbers = self.offers.by_product.sum(plan * np.arange(1.0, plan.shape[-1] + 1))
-        offer = np.where(numbers > 0, numbers.astype(np.intp) - 1, self.listed)
-        return self.flow_at(offer, numbers > 0, self.utility[offer].swapaxes(-1, -2))
+        offer, carried = (
+            np.where(numbers > 0, numbers.astype(np.intp) - 1, self.listed),
+            numbers > 0,
+        )
+        products = np.flatnonzero(carried.reshape(-1, len(self.listed)).any(axis=0))
+        if not (carried_only and len(products)):
+            return self.flow_at(offer, carried, self.utility[offer].swapaxes(-1, -2))
+        followed = self._run(
+            self._cycle.only(products), offer[..., products], carried[..., products]
+        )
+        parts = [np.zeros((*part.shape[:-1], len(self.listed))) for part in followed]
+        for whole, part in zip(parts, followed, strict=True):
+            whole[..., products] = part
+        return Flow(offer, carried, *parts)
+
+    def _run(self, cycle: Cycle, offer: Ints, carried: Mask) -> tuple[Floats, Floats, Floats]:
+        reach, utility = (x[offer].swapaxes(-1, -2) for x in (self.reach.T, self.utility))
+        return cycle.run(self.capacity[offer], reach, carried, utility)
 
     def flow_at(self, offer: Ints, carried: Mask, utility: Floats) -> Flow:
-        """Steps through the time between deliveries. As products run out, others are chosen more.
-
-        It covers the longest interval, in which the other products are filled several times.
-        """
-        crowd, capacity, steps = Crowd(self.places, utility), self.capacity[offer], self._steps
         reach = self.reach.T[offer].swapaxes(-1, -2)
-        each_step = reach / self.refills / steps
-        chances = crowd.chances(carried.astype(float))
-        so_far, wanted, sold = np.zeros((3, *offer.shape))
-        while_there = np.zeros(chances.shape)
-        for step in range(steps.max()):
-            so_far *= step % steps > 0
-            there = in_stock(so_far + (each_step * chances).sum(axis=-2) / 2, capacity)
-            chances = crowd.chances(there * carried)
-            so_far += (each_step * chances).sum(axis=-2)
-            wanted += (reach * chances).sum(axis=-2) / steps.max()
-            if (ends := (step + 1) % steps == 0).any():
-                sold += ends * so_far * served(so_far, capacity) * steps / steps.max()
-            while_there += (there[..., None, :] + 1e-9) * chances
-        share = np.minimum(np.divide(sold * self.refills, wanted, out=sold, where=wanted > 0), 1)
-        # Segments share a product's sales as they chose it while it was there.
-        units = np.maximum((reach * while_there).sum(axis=-2), 1e-300)
-        chosen = while_there * (wanted * share * carried / units)[..., None, :]
-        return Flow(offer, carried, wanted, share, chosen)
+        return Flow(offer, carried, *self._cycle.run(self.capacity[offer], reach, carried, utility))
+
+    def gains(self, plan: Mask, changes: Ints, payoff: Floats) -> Floats:
+        """Per shopper, if each of these offers alone is put in the plan, or taken out of it."""
+        product, aisle = self.offers.product, self.places.product_aisle[self.offers.product]
+        gains = np.zeros(len(changes))
+        for one in np.unique(aisle[changes]):
+            own, places = (
+                np.flatnonzero(plan & (aisle == one)),
+                np.flatnonzero(aisle[changes] == one),
+            )
+            links = self.places.products.lengths[product[own]].sum() * len(self.reach)
+            size = np.clip(_LINKS_AT_ONCE // (links + 1), 8, _CHANGES_AT_ONCE)
+            for batch in np.array_split(places, -(-len(places) // size)):
+                gains[batch] = self._gains(own, changes[batch], payoff)
+        return gains
+
+    def _gains(self, own: Ints, changes: Ints, payoff: Floats) -> Floats:
+        """Only the products that are carried or changed are followed. The last row is the plan."""
+        product = self.offers.product
+        products = np.union1d(product[own], product[changes])
+        offer = np.tile(self.listed[products], (len(changes) + 1, 1))
+        carried = np.zeros(offer.shape, bool)
+        column = np.searchsorted(products, product[own])
+        offer[:, column], carried[:, column] = own, True
+        changed = np.arange(len(changes)), np.searchsorted(products, product[changes])
+        offer[changed], carried[changed] = changes, ~np.isin(changes, own)
+        chosen = self._run(self._cycle.only(products).coarse(), offer, carried)[2]
+        bought = (self.demand.markets.reach[:, products] * chosen).sum(axis=-2)
+        values = (bought * payoff[offer]).sum(axis=-1)
+        return values[:-1] - values[-1]
 
     def steady_demand(self, flow: Flow) -> Floats:
         """The demand that would sell as much if it came evenly.
 
         It does not where rivals are filled at other times, and so less of it is served.
         """
-        if self._steps.min() == self._steps.max():
+        if self._cycle.is_even:
             return flow.wanted
         each = flow.wanted / self.refills
         return self.refills * demand_behind(each * flow.served, self.capacity[flow.offer], each)
 
     def useful_capacity(self, flow: Flow) -> Floats:
         """By offer: the capacity that would serve as much if this plan's demand came evenly."""
-        if self._steps.min() == self._steps.max():
+        if self._cycle.is_even:
             return self.capacity
         useful = capacity_for(flow.wanted / self.refills, flow.served) / self.capacity[flow.offer]
         short = (flow.served < 1 - 1e-12) & (flow.wanted > 0)

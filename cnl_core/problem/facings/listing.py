@@ -23,7 +23,7 @@ def values_and_rules(assembly: Assembly, plans: Mask) -> tuple[Floats, Mask]:
     values, meets = np.zeros(len(plans)), _meets_fixed_rules(assembly, assembly.model, plans)
     size = max(_LINKS_AT_ONCE // (len(assembly.nesting.nest) * len(assembly.logits)), 1)
     for part in (slice(start, start + size) for start in range(0, len(plans), size)):
-        flow = shelf.flow(plans[part])
+        flow = shelf.flow(plans[part], carried_only=True)
         values[part] = shelf.earned(flow, assembly.model.payoff)
         for place in np.flatnonzero(_follows_demand(assembly)):
             row, days = book.rows[place], shelf.days_of_supply(flow.wanted[:, shelf.offers.product])

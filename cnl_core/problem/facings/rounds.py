@@ -10,9 +10,10 @@ import numpy as np
 from cnl_core.arrays import Mask
 from cnl_core.errors import InfeasibleError, NoPlanError
 from cnl_core.problem.assembly import Assembly
-from cnl_core.problem.facings.linearising import folded, split
+from cnl_core.problem.facings.linearising import linearised
 from cnl_core.problem.facings.listing import every_plan, nearby_plans, values_and_rules
 from cnl_core.problem.facings.pruning import dominated, only, with_row
+from cnl_core.problem.facings.worth import checked_nets
 from cnl_core.progress import Control
 from cnl_core.solver import (
     OPTIMAL_GAP,
@@ -20,6 +21,7 @@ from cnl_core.solver import (
     Partition,
     Result,
     achieved_guarantee,
+    rough_plan,
     solve_auto,
 )
 
@@ -27,9 +29,7 @@ Method = Callable[[Model, float, Control, Mask | None], Result]
 
 LISTING = "listing every plan"
 _FEW_PLANS, _FEW_FOR_THE_OPTIMUM = 3_000, 60_000  # a tenth of a second's work, and a few seconds'
-_NO_PROOF = 0.999  # a gap that the solver's first plan closes
 _WORTH_CLIMBING = 0.005  # local search goes on while a round gains this share
-_NEAR = 0.02  # a plan that a model overrates by more is no guide to a better one
 _OF_THE_GAP = 0.7  # is the solver's, and the rest is for what its plan gains on the round's own
 _WORTH_A_ROUND = 5e-4  # once a plan is proved, a smaller gain is not pursued
 _WORTH_LOOKING_NEARBY = 0.95  # a solve for less wants speed
@@ -93,8 +93,8 @@ class _Search:
         usual = np.isin(np.arange(len(self.allowed)), listed)
         best = self._valued(usual if start is None else start)
         for _ in range(_MOST_ROUNDS):
-            model = split(best.assembly)
-            offers = self._solved(best, model, _NO_PROOF, self._clock(1.0)).plan
+            model = linearised(best.assembly)
+            offers = self._climbed(best, model, self._clock(1.0), self.allowed)
             found = self._repaired(offers)
             if found.value == best.value == -np.inf:
                 raise NoPlanError(
@@ -113,10 +113,10 @@ class _Search:
 
     def prove(self, best: _Plan, method: Method) -> Result:
         """Each round bounds the best plan at its own demand, and may find a better one."""
-        linearise, patient, rounds = folded, False, []
+        patient, rounds = False, []
         for number in range(1, _MOST_ROUNDS + 1):
-            model, clock = linearise(best.assembly), self._clock(1.0 if patient else 0.5)
-            result = self._solved(best, model, (1 - self.guarantee) * _OF_THE_GAP, clock, method)
+            model, clock = self._linearised(best, method), self._clock(1.0 if patient else 0.5)
+            result = self._solved(best, model, clock, method)
             timed_out, found = clock.should_stop(), self._repaired(result.plan)
             found = max(found, self._best_nearby(best), key=lambda plan: plan.value)
             bound = max(result.upper_bound, best.value, found.value)
@@ -126,18 +126,26 @@ class _Search:
             worth = min(_WORTH_A_ROUND, (1 - self.guarantee) / 2)
             if (proved and _gain(best, found) <= worth) or self.control.should_stop():
                 break
-            is_guide = linearise is split or _hoped(best, model, result.plan) < _NEAR
-            if is_guide and not _gain(best, found) and not timed_out:
+            if not _gain(best, found) and not timed_out:
                 found = self._part_way(best, model, result.plan)
             if _gain(best, found):
                 best = found
             elif timed_out:
                 patient = True
-            elif linearise is folded:
-                linearise, method = split, solve_auto
             else:
                 break
         return replace(_best_proved(rounds, self.guarantee), steps=tuple(self.control.steps))
+
+    def _linearised(self, around: _Plan, method: Method) -> Model:
+        assembly, nets = around.assembly, None
+        if self.guarantee >= _WORTH_LOOKING_NEARBY and not self.control.should_stop():
+            useful = self._useful(around, self.allowed)
+            nets = checked_nets(assembly, self._scoped(assembly.model), useful)
+        model = linearised(assembly, nets)
+        if method is solve_auto:
+            return model
+        # The paper's methods refuse a negative payoff, so none is made here.
+        return replace(model, payoff=np.maximum(model.payoff, np.minimum(assembly.model.payoff, 0)))
 
     def _clock(self, share: float) -> Control:
         """A solve leaves time for the next, which must bound the plan that it finds."""
@@ -155,31 +163,32 @@ class _Search:
         meets = self._scoped(assembly.model).is_feasible(offers) and self.allowed[offers].all()
         return _Plan(assembly, offers, assembly.model.value(offers) if meets else -np.inf)
 
-    def _solved(
-        self,
-        around: _Plan,
-        model: Model,
-        gap: float,
-        clock: Control,
-        method: Method = solve_auto,
-        barred: Mask | None = None,
-    ) -> Result:
-        """`gap` and the bound are in the shelf's values, which differ from the model's."""
-        model = self._scoped(model)
-        allowed = self.allowed if barred is None else self.allowed & ~barred
-        if not allowed.any():
-            nothing = np.zeros(model.n_offers, bool)
-            if not model.is_feasible(nothing):
-                raise InfeasibleError("No plan can meet all the rules.")
-            return Result(nothing, 0.0, (), LISTING, Partition.empty())
-        kept = allowed & (around.offers | ~dominated(around.assembly, model, allowed))
-        own, seen = around.assembly.model.value(around.offers), model.value(around.offers)
-        if gap < _NO_PROOF and 0 < own < seen:
-            gap *= own / seen
-        result = method(only(model, kept), 1 - gap, clock, around.offers[kept])
+    def _useful(self, around: _Plan, allowed: Mask) -> Mask:
+        """The offers that a search needs, with the plan's own."""
+        idle = dominated(around.assembly, self._scoped(around.assembly.model), allowed)
+        return allowed & (around.offers | ~idle)
+
+    def _climbed(self, around: _Plan, model: Model, clock: Control, allowed: Mask) -> Mask:
+        model, kept = self._scoped(model), self._useful(around, allowed)
         plan = np.zeros(model.n_offers, bool)
+        if kept.any():
+            plan[kept] = rough_plan(only(model, kept), clock, around.offers[kept])
+        elif not model.is_feasible(plan):
+            raise InfeasibleError("No plan can meet all the rules.")
+        return plan
+
+    def _solved(self, around: _Plan, model: Model, clock: Control, method: Method) -> Result:
+        """The bound is in the shelf's values, which differ from the model's."""
+        model, kept = self._scoped(model), self._useful(around, self.allowed)
+        plan = np.zeros(model.n_offers, bool)
+        if not kept.any():
+            return Result(plan, 0.0, (), LISTING, Partition.empty())
+        gap, seen = (1 - self.guarantee) * _OF_THE_GAP, model.value(around.offers)
+        if around.value > 0 and seen > 0:
+            gap = min(gap * around.value / seen, _OF_THE_GAP)
+        result = method(only(model, kept), 1 - gap, clock, around.offers[kept])
         plan[kept] = result.plan
-        return replace(result, plan=plan, upper_bound=result.upper_bound + own - seen)
+        return replace(result, plan=plan, upper_bound=result.upper_bound + around.value - seen)
 
     def _repaired(self, offers: Mask) -> _Plan:
         """Days of supply move with demand, so a plan may break a rule that it was chosen under."""
@@ -191,8 +200,8 @@ class _Search:
                 if row.each is not None:
                     barred[row.offers] |= row.amounts != 0
             try:
-                model, clock = split(plan.assembly), self._clock(0.25)
-                plan = self._valued(self._solved(plan, model, _NO_PROOF, clock, barred=barred).plan)
+                model, clock = linearised(plan.assembly), self._clock(0.25)
+                plan = self._valued(self._climbed(plan, model, clock, self.allowed & ~barred))
             except (InfeasibleError, NoPlanError):
                 break
         return plan
@@ -216,7 +225,7 @@ class _Search:
             if self.control.should_stop():
                 break
             near = with_row(model, changes, high=most - best.offers.sum())
-            offers = self._solved(best, near, _NO_PROOF, self._clock(0.25)).plan
+            offers = self._climbed(best, near, self._clock(0.25), self.allowed)
             if _gain(best, found := self._repaired(offers)):
                 return found
         return best

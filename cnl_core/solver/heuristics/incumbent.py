@@ -8,22 +8,37 @@ from cnl_core.arrays import Floats, Ints, Mask
 from cnl_core.errors import NoPlanError
 from cnl_core.progress import Control
 from cnl_core.solver import programs
-from cnl_core.solver.bundles import bundles_at_one_price
+from cnl_core.solver.bundles import bundles_at_one_price, merge_bundles
 from cnl_core.solver.heuristics.beam import best_set
 from cnl_core.solver.heuristics.local_search import improve, repair
-from cnl_core.solver.menu import Menu
+from cnl_core.solver.menu import Menu, build_menu
 from cnl_core.solver.model import Model
 from cnl_core.solver.moves import Moves
 
 _OPTIMUM = 1 - 1e-7  # the guarantee that stands for 1, with room to spare inside OPTIMAL_GAP
 _SAFETY = 1e-12  # added to a guarantee, so that rounding never leaves the one achieved below it
 _FIRST_PASSES = 25  # of local search, before there are duals to guide it
+_ROUGH_PASSES = 6  # of a rough plan's only climb
 _CLIMB_PASSES = 40  # of each later climb
 _LEAST_CHANCE = 1e-9  # of an allowed option in a draw, so that it ranks above a barred one
 _RESTARTS, _LARGEST_RESTART = 6, 300  # how many ranges to restart from, and the most products
 _OWN_PRICE = 0.05  # the share of a mix that another price needs, to be liked more
 _MOST_TRADES = 3
 _EXCHANGE_SIZES = (4, 8)  # how many products SCIP may change at once, tried in turn
+
+
+def rough_plan(model: Model, control: Control, start: Mask | None) -> Mask:
+    """A plan that meets the rules, from one short climb. It does where the model is rough too."""
+    with np.errstate(all="ignore"):
+        best = Incumbent(model, merge_bundles(build_menu(model)), control, start)
+        if best.menu.has_ties:
+            best.first_climbs()
+        best.update_duals()
+        best.consider(
+            best.menu,
+            improve(best.menu, best.choice(), control, best.rule_duals, passes=_ROUGH_PASSES),
+        )
+    return best.plan
 
 
 class Incumbent:
@@ -46,6 +61,9 @@ class Incumbent:
                     "The solve stopped before it found any plan that meets the rules. "
                     "Allow more time, or loosen the rules."
                 )
+
+    def first_climbs(self) -> None:
+        menu, control = self.menu, self.control
         if bundled := bundles_at_one_price(menu):
             self.climb(bundled, bundled.nearest_choice(self.plan), np.zeros(len(bundled.limit)))
         self.consider(menu, improve(menu, self.choice(), control, passes=_FIRST_PASSES))

@@ -117,6 +117,7 @@ def _prepare(
         )
     menu = build_menu(model)
     best = Incumbent(model, menu, control, start)
+    best.first_climbs()
     approximation = Approximation(menu, guarantee, control)
     best.report("first plan", menu.best_payoff, f"{best.plan.sum():,} products, by local search")
     return best, approximation

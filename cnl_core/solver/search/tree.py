@@ -39,6 +39,7 @@ def solve_auto(
     # Infinite logarithms stand for empty nests throughout.
     with np.errstate(all="ignore"):
         best = Incumbent(model, merge_bundles(build_menu(model)), control, start)
+        best.first_climbs()
         return Search(best, guarantee).run()
 
 
