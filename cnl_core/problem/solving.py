@@ -96,7 +96,8 @@ def solve_within(
         if assembly.shelf is None:
             result = run(assembly.model, guarantee, control, start)
         else:
-            result = settle(assembly, guarantee, control, start, run, scope)
+            each_round = solve_auto if method == Method.AUTO else run
+            result = settle(assembly, guarantee, control, start, each_round, scope)
     except InfeasibleError:
         raise conflict_error(problem, control) from None
     outcome = Outcome(problem, result.plan)

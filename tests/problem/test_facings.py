@@ -10,9 +10,9 @@ import cnl_core as cnl
 from benchmarks.shelves import shelf_problem
 from cnl_core.problem import Outcome, assembly_of, valuation_of, values_and_rules
 from cnl_core.problem.facings import rounds
+from cnl_core.problem.facings.checking import Checks
 from cnl_core.problem.facings.linearising import linearised
 from cnl_core.problem.facings.pruning import dominated
-from cnl_core.problem.facings.worth import checked_nets
 from tests.shelves import FACINGS, RULES, all_plans, tiny_problem, tiny_sheet
 
 SEEDS = range(len(RULES))
@@ -50,7 +50,7 @@ def checked(assembly, plan):
     """The model that a solve proves this plan in."""
     allowed = assembly.offers.choosable
     useful = allowed & (plan | ~dominated(assembly, assembly.model, allowed))
-    return linearised(assembly, checked_nets(assembly, assembly.model, useful))
+    return linearised(assembly, Checks(assembly).nets(assembly, assembly.model, useful))
 
 
 def single_changes(assembly, plan):
@@ -74,13 +74,13 @@ def test_rounds_bound_every_plan_of_the_linearised_shelf(seed, in_rounds):
 
 
 @pytest.mark.parametrize("seed", range(len(RULES)))
-def test_single_changes_run_quickly_are_near_their_full_runs(seed):
+def test_single_changes_run_together_are_as_when_run_alone(seed):
     problem = tiny_problem(seed)
     assembly = assembly_of(problem)
     plan = np.random.default_rng(seed).choice(all_plans(problem))
     exact = [assembly.value(one) - assembly.value(plan) for one in single_changes(assembly, plan)]
     quick = assembly.shelf.gains(plan, np.arange(len(plan)), assembly.model.payoff)
-    assert quick == pytest.approx(exact, abs=0.02 * np.abs(exact).max())
+    assert quick == pytest.approx(exact, abs=1e-7 * np.abs(exact).max())
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,7 +20,7 @@ class Cycle:
 
     places: Places
     refills: Floats  # by product, in a period
-    steps: Ints  # by product: from one of its refills to the next. They are even.
+    steps: Ints  # by product: from one of its refills to the next
     length: int  # in steps, which each product's divide
 
     @classmethod
@@ -38,10 +38,6 @@ class Cycle:
     def only(self, products: Ints) -> Cycle:
         places = self.places.only(products)
         return Cycle(places, self.refills[products], self.steps[products], self.length)
-
-    def coarse(self) -> Cycle:
-        """In half the steps, which do for the difference between two plans."""
-        return replace(self, steps=self.steps // 2, length=self.length // 2)
 
     def run(
         self, capacity: Floats, reach: Floats, carried: Mask, utility: Floats

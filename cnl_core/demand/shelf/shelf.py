@@ -130,7 +130,7 @@ class Shelf:
         offer[:, column], carried[:, column] = own, True
         changed = np.arange(len(changes)), np.searchsorted(products, product[changes])
         offer[changed], carried[changed] = changes, ~np.isin(changes, own)
-        chosen = self._run(self._cycle.only(products).coarse(), offer, carried)[2]
+        chosen = self._run(self._cycle.only(products), offer, carried)[2]
         bought = (self.demand.markets.reach[:, products] * chosen).sum(axis=-2)
         values = (bought * payoff[offer]).sum(axis=-1)
         return values[:-1] - values[-1]

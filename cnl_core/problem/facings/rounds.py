@@ -10,10 +10,10 @@ import numpy as np
 from cnl_core.arrays import Mask
 from cnl_core.errors import InfeasibleError, NoPlanError
 from cnl_core.problem.assembly import Assembly
+from cnl_core.problem.facings.checking import Checks
 from cnl_core.problem.facings.linearising import linearised
 from cnl_core.problem.facings.listing import every_plan, nearby_plans, values_and_rules
 from cnl_core.problem.facings.pruning import dominated, only, with_row
-from cnl_core.problem.facings.worth import checked_nets
 from cnl_core.progress import Control
 from cnl_core.solver import (
     OPTIMAL_GAP,
@@ -31,6 +31,7 @@ LISTING = "listing every plan"
 _FEW_PLANS, _FEW_FOR_THE_OPTIMUM = 3_000, 60_000  # a tenth of a second's work, and a few seconds'
 _WORTH_CLIMBING = 0.005  # local search goes on while a round gains this share
 _OF_THE_GAP = 0.7  # is the solver's, and the rest is for what its plan gains on the round's own
+_LEAST_OF_THE_GAP = 0.25  # with less left for the solver, another round is the better bet
 _WORTH_A_ROUND = 5e-4  # once a plan is proved, a smaller gain is not pursued
 _WORTH_LOOKING_NEARBY = 0.95  # a solve for less wants speed
 _GRACE = 0.2  # seconds, to bound the last plan once time is up
@@ -71,6 +72,7 @@ class _Search:
     ) -> None:
         self.assembly, self.guarantee, self.control = assembly, guarantee, control
         self.allowed = assembly.offers.choosable & (True if scope is None else scope.allowed)
+        self.checks = Checks(assembly)
         self.carried = np.zeros(0, bool) if scope is None else scope.carried
 
     def by_listing(self) -> Result | None:
@@ -140,7 +142,7 @@ class _Search:
         assembly, nets = around.assembly, None
         if self.guarantee >= _WORTH_LOOKING_NEARBY and not self.control.should_stop():
             useful = self._useful(around, self.allowed)
-            nets = checked_nets(assembly, self._scoped(assembly.model), useful)
+            nets = self.checks.nets(assembly, self._scoped(assembly.model), useful)
         model = linearised(assembly, nets)
         if method is solve_auto:
             return model
@@ -183,10 +185,16 @@ class _Search:
         plan = np.zeros(model.n_offers, bool)
         if not kept.any():
             return Result(plan, 0.0, (), LISTING, Partition.empty())
-        gap, seen = (1 - self.guarantee) * _OF_THE_GAP, model.value(around.offers)
-        if around.value > 0 and seen > 0:
-            gap = min(gap * around.value / seen, _OF_THE_GAP)
-        result = method(only(model, kept), 1 - gap, clock, around.offers[kept])
+        few, seen = only(model, kept), model.value(around.offers)
+        scale = around.value / seen if around.value > 0 and seen > 0 else 1.0
+        allowed = min((1 - self.guarantee) * scale, 1.0)
+        result = method(few, 1 - _OF_THE_GAP * allowed, clock, around.offers[kept])
+        # The model's own best plan may have taken so much of the gap that a closer bound is needed.
+        left = allowed - (1 - achieved_guarantee(seen, few.value(result.plan)))
+        is_short = achieved_guarantee(seen, result.upper_bound) < 1 - allowed
+        if is_short and left > _LEAST_OF_THE_GAP * allowed > 0 and not clock.should_stop():
+            closer = method(few, 1 - 0.95 * left, clock, result.plan)
+            result = min(result, closer, key=lambda each: each.upper_bound)
         plan[kept] = result.plan
         return replace(result, plan=plan, upper_bound=result.upper_bound + around.value - seen)
 
