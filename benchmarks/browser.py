@@ -10,11 +10,10 @@ import sys
 import time
 import urllib.request
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, expect, sync_playwright
-from playwright.sync_api import TimeoutError as BrowserTimeout
 
 LAPTOP = {"width": 1366, "height": 768}
 _QUIET = [
@@ -24,6 +23,19 @@ _QUIET = [
     "--disable-component-update",
     "--disable-sync",
 ]
+# A very short run can begin and end between two frames. Then only the server's answer shows it.
+_WATCH_FOR_A_RUN = """() => {
+    const seen = window.seen = {ran: false, answered: Infinity};
+    new MutationObserver((_, watch) => { seen.ran = true; watch.disconnect(); }).observe(
+        document.querySelector('[data-test-script-state]'),
+        {attributeFilter: ['data-test-script-state']});
+    const send = window.plainSend ??= WebSocket.prototype.send;
+    WebSocket.prototype.send = function (data) {
+        this.addEventListener('message', () => seen.answered = performance.now(), {once: true});
+        return send.call(this, data);
+    };
+}"""
+_HAS_RUN = "() => window.seen.ran || performance.now() - window.seen.answered > 2000"
 
 
 def find_chromium() -> str | None:
@@ -110,18 +122,9 @@ def settle(page: Page) -> None:
 @contextmanager
 def rerun(page: Page) -> Iterator[None]:
     """Wait until what is done inside has made the script run, and that run has settled."""
-    page.evaluate(
-        """() => {
-            window.ran = false;
-            new MutationObserver((_, watch) => { window.ran = true; watch.disconnect(); }).observe(
-                document.querySelector('[data-test-script-state]'),
-                {attributeFilter: ['data-test-script-state']});
-        }"""
-    )
+    page.evaluate(_WATCH_FOR_A_RUN)
     yield
-    # A very short run can begin and end between two frames, and so never be seen.
-    with suppress(BrowserTimeout):
-        page.wait_for_function("() => window.ran", polling=20, timeout=10_000)
+    page.wait_for_function(_HAS_RUN, polling=20, timeout=60_000)
     settle(page)
 
 

@@ -1,4 +1,4 @@
-"""Kinds that are types in the code, and plain words everywhere else."""
+"""Kinds that are types in the code and plain words elsewhere, and the words for periods."""
 
 from __future__ import annotations
 
@@ -10,3 +10,6 @@ class Word(StrEnum):
 
     def __repr__(self) -> str:
         return repr(self.value)
+
+
+DAYS_IN = {"day": 1.0, "week": 7.0, "month": 30.44}  # on average

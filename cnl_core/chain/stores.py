@@ -17,9 +17,9 @@ from cnl_core.problem import Problem, assembly_of, in_store, leaving_share, rule
 from cnl_core.rules import RuleKind, rules_table
 from cnl_core.sales import read_table
 from cnl_core.tables import Names, match_headings, reject_repeats
+from cnl_core.words import DAYS_IN
 
 MOST_STORES = 5_000
-_DAYS = {"day": 1.0, "week": 7.0, "month": 30.44}  # by the heading of a column of periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,7 +143,7 @@ def _own_facings(
 
 
 def _period_days(problem: Problem, period: str | None, findings: Findings) -> float | None:
-    days = _DAYS.get(values.key(period or "").partition("_")[0])
+    days = DAYS_IN.get(values.key(period or "").partition("_")[0])
     findings.notice(
         "store_period",
         "For facings, a period of the sales by store is taken to be "

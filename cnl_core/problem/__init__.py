@@ -55,6 +55,7 @@ from cnl_core.problem.shelf_edits import (
 from cnl_core.problem.shrinking import shrink
 from cnl_core.problem.solution import (
     METHODS,
+    SHELF_CAVEAT,
     Method,
     Plan,
     Solution,
@@ -96,6 +97,7 @@ __all__ = [
     "SECONDS_EACH",
     "STARTING_ASSUMPTIONS",
     "Sales",
+    "SHELF_CAVEAT",
     "Scope",
     "Solution",
     "Status",

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cnl_core.problem.definition import Problem, assembly_of
+from cnl_core.words import DAYS_IN
 
-_WEEK, _MONTH = 7.0, 30.44
+_WEEK, _MONTH = DAYS_IN["week"], DAYS_IN["month"]
 _USUAL_DAYS = np.array([1, _WEEK, 14, 28, _MONTH, 91.3])
 _NEAR = 0.15  # in logs
 

@@ -107,11 +107,14 @@ class Solution:
         )
 
 
+SHELF_CAVEAT = " Other plans' empty shelves are estimated from this plan's demand."
+
+
 def proof_caveat(solution: Solution) -> str:
     """What follows the proof's sentence in a plan of facings, with a space before it."""
     if solution.outcome._assembly.shelf is None or solution.proved_by == LISTING:
         return ""
-    return " Other plans' empty shelves are estimated from this plan's demand."
+    return SHELF_CAVEAT
 
 
 def proof_in_words(status: Status, guarantee: float) -> str:

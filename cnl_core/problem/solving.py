@@ -88,6 +88,8 @@ def solve_within(
 ) -> Solution:
     """`scope` narrows a plan of facings to some of its offers."""
     assembly = problem._assembly
+    if tolerance is not None and method != Method.BISECTION:
+        raise InputError('tolerance applies to the method "bisection" only. Leave it out.')
 
     def run(model: Model, guarantee: float, control: Control, start: Mask | None) -> Result:
         return _run(model, guarantee, method, tolerance, control, start)
@@ -143,8 +145,6 @@ def _run(
     control: Control,
     start: Mask | None,
 ) -> Result:
-    if tolerance is not None and method != Method.BISECTION:
-        raise InputError('tolerance applies to the method "bisection" only. Leave it out.')
     if method == Method.AUTO:
         return solve_auto(model, guarantee, control, start)
     if method == Method.MILP:

@@ -15,6 +15,7 @@ from cnl_core.io import month_number, parse_times
 from cnl_core.notices import Findings, quoted
 from cnl_core.sales.columns import Cells, Times, combined
 from cnl_core.tables import meaning
+from cnl_core.words import DAYS_IN
 
 _YEAR_FIRST = re.compile(r"((?:19|20)\d\d)\D*(\d\d?)")
 _YEAR_LAST = re.compile(r"\D*(\d\d?)\D+((?:19|20)\d\d)")
@@ -53,7 +54,7 @@ class Calendar:
         if self.dates is not None and days:
             count, noun = days, "day"
             if 28 <= self.step_days <= 31:
-                count, noun = round(days / 30.44), "month"
+                count, noun = round(days / DAYS_IN["month"]), "month"
             elif days % 7 == 0 or days > 56:
                 count, noun = round(days / 7), "week"
         return noun if count == 1 else f"{count} {noun}s"

@@ -32,7 +32,7 @@ def shelf(workspace: Workspace, solution: cnl.Solution) -> None:
             usual = next((name for name in columns if name not in walls), columns[0])
             by = kept(workspace, st.selectbox, "Blocks by", usual, options=columns, width=200)
     st.markdown(text.markdown(shelf_in_words(solution)))
-    blocks = shelf_blocks(solution, list(dict.fromkeys([*walls[:1], *filter(None, [by])])))
+    blocks = shelf_blocks(solution, facts.block_columns(problem, by))
     if len(blocks):
         chart(figures.shelf_sketch(blocks, space_unit(problem)), key="shelf sketch")
         st.caption(f"To scale, with all shelves laid end to end. {SKETCH}")
@@ -61,8 +61,8 @@ def _space(workspace: Workspace, solution: cnl.Solution, by: str | None) -> None
         "share": "Share",
         "value_today": f"{measure} today",
         "value": measure,
-        "lost_units_today": "Lost today",
-        "lost_units": "Lost units",
+        "lost_units_today": "Units lost today",
+        "lost_units": "Units lost",
     }
     shown = shown.assign(share=shown["space_share"]).filter(list(labels)).dropna(axis=1, how="all")
     if worth is not None:

@@ -8,7 +8,7 @@ import streamlit as st
 
 import cnl_core as cnl
 from cnl_core.export import proof_covers
-from cnl_core.problem import METHODS, proof_in_words
+from cnl_core.problem import METHODS, proof_caveat, proof_in_words
 from cnl_core.solver import achieved_guarantee
 from cnl_core.tables import OBJECTIVES
 from cnl_ui import figures, text
@@ -139,7 +139,7 @@ def _watch(workspace: Workspace) -> None:
 def proof(solution: cnl.Solution) -> None:
     units = Units.of(solution.problem)
     words = proof_in_words(solution.status, solution.guarantee)
-    if solution.status != cnl.Status.OPTIMAL:
+    if solution.status != cnl.Status.OPTIMAL and not proof_caveat(solution):
         words += (
             " No range within your rules can beat "
             f"{units.write(solution.upper_bound * units.shoppers)} of {units.objective}."

@@ -99,6 +99,7 @@ def checks(workspace: Workspace, solution: cnl.Solution) -> None:
                 on_click=guarded(mend),
                 args=(code, remedy),
                 width="stretch",
+                wrap=True,
                 # A remedy is made to the plan's own inputs, and would lose any later change.
                 disabled=workspace.stale,
                 help="Solve again first." if workspace.stale else None,

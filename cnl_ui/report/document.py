@@ -44,8 +44,7 @@ def html_report(solution: cnl.Solution, title: str, warning: str = "") -> str:
     headline = notes.pop(0) if has_gain(problem) else ""
     sections = [section("Summary", tables["Summary"])]
     if "Space" in tables and len(solution.offered):
-        by = [*facts.walls(problem)[:1], *facts.product_groups(problem)]
-        blocks = shelf_blocks(solution, list(dict.fromkeys(by))[: 1 + bool(facts.walls(problem))])
+        blocks = shelf_blocks(solution, facts.block_columns(problem))
         space = tables["Space"].filter(
             ["group", "space_today", "space", "lost_units_today", "lost_units"]
         )

@@ -84,6 +84,12 @@ def limits_the_range(problem: cnl.Problem) -> bool:
     return cap_on(problem, "count") < math.inf or bool(capped_amounts(problem))
 
 
+def block_columns(problem: cnl.Problem, by: str | None = None) -> list[str]:
+    """What a shelf is drawn in blocks of: its first wall, then `by` or the first other group."""
+    others = [name for name in product_groups(problem) if name not in walls(problem)]
+    return list(dict.fromkeys([*walls(problem)[:1], *([by] if by else others[:1])]))
+
+
 def product_groups(problem: cnl.Problem) -> pd.DataFrame:
     """By product, the columns of words that several products share. Category and brand lead."""
     products = assembly_of(problem).catalogue.products

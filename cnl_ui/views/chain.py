@@ -12,7 +12,7 @@ import cnl_core as cnl
 from cnl_core.arrays import Floats
 from cnl_core.chain import read_stores
 from cnl_core.notices import listed
-from cnl_core.problem import product_labels, proof_in_words, rules_of
+from cnl_core.problem import SHELF_CAVEAT, product_labels, proof_in_words, rules_of
 from cnl_core.solver import OPTIMAL_GAP
 from cnl_ui import components as ui
 from cnl_ui import figures, text
@@ -27,7 +27,8 @@ def _limits_label(problem: cnl.Problem) -> str:
     named = [rule.rule for rule in rules_of(problem) if rule.rule and rule.has_limit]
     if not named:
         return "Optional: each store's limits. First name a limit on the Rules page."
-    return text.markdown(f"Optional limits: store, and a column for any of {listed(named, 3)}")
+    which = "any of " * (len(named) > 1) + listed(named, 3)
+    return text.markdown(f"Optional limits: store, and a column for {which}")
 
 
 def store_files(workspace: Workspace) -> _Files | None:
@@ -108,7 +109,7 @@ def comparison(problem: cnl.Problem, chain: cnl.ChainPlan) -> None:
     }
     found = {name: value for name, value in plans.items() if value is not None}
     ui.chart(figures.ranking(list(found), list(found.values()), _units(problem)))
-    estimated = " Other plans' empty shelves are estimated." * problem.settings["plan_facings"]
+    estimated = SHELF_CAVEAT * problem.settings["plan_facings"]
     status = cnl.Status.OPTIMAL if chain.guarantee >= 1 - OPTIMAL_GAP else cnl.Status.GUARANTEED
     st.success(
         f"{proof_in_words(status, chain.guarantee)} That is against the best that stores could do "

@@ -44,7 +44,7 @@ def transfer(workspace: Workspace, solution: cnl.Solution) -> None:
         by = st.selectbox("Gather small products by", groups, width=240)
     shown = flows if dropped is None else flows[flows["product"] == dropped]
     total, lost = shown["units"].sum(), shown["units"][shown["kind"] == "leaves"].sum()
-    amount = units.write(total, "units", digits=0 if total >= 10 else None)
+    amount = units.write(total, "units", digits=0 if total >= 10 else 1 if total >= 1 else None)
     st.write(
         text.markdown(
             f"Of {amount} units {units.per} dropped, "

@@ -120,8 +120,9 @@ def moves(base: cnl.Solution, solution: cnl.Solution) -> None:
                 st.caption(f"{text.count(repriced, 'product')} at a new price")
             if "facings" in moves:
                 change = moves["facings"] - moves["facings_today"]
-                more, fewer = int((change > 0).sum()), int((change < 0).sum())
-                st.caption(f"{text.count(more, 'product')} with more facings, {fewer:,} with fewer")
+                for count, word in ((change > 0).sum(), "more"), ((change < 0).sum(), "fewer"):
+                    if count:
+                        st.caption(f"{text.count(int(count), 'product')} with {word} facings")
 
 
 def _largest(plan: cnl.Solution, codes: set[str]) -> list[str]:

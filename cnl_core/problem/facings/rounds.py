@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -61,9 +62,14 @@ def settle(
 
 @dataclass(frozen=True, eq=False)
 class _Plan:
-    assembly: Assembly  # with the plan's demand
+    base: Assembly
     offers: Mask
     value: float  # -inf if it breaks a rule
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        """With the plan's demand, which takes far longer than its value."""
+        return self.base.at(self.offers)
 
 
 class _Search:
@@ -161,9 +167,10 @@ class _Search:
         return with_row(model, self.carried[model.product].astype(float), low=self.carried.sum())
 
     def _valued(self, offers: Mask) -> _Plan:
-        assembly = self.assembly.at(offers)
-        meets = self._scoped(assembly.model).is_feasible(offers) and self.allowed[offers].all()
-        return _Plan(assembly, offers, assembly.model.value(offers) if meets else -np.inf)
+        (value,), (meets,) = values_and_rules(self.assembly, offers[None])
+        missing = np.setdiff1d(np.flatnonzero(self.carried), self.assembly.offers.product[offers])
+        meets &= self.allowed[offers].all() and not len(missing)
+        return _Plan(self.assembly, offers, float(value) if meets else -np.inf)
 
     def _useful(self, around: _Plan, allowed: Mask) -> Mask:
         """The offers that a search needs, with the plan's own."""
@@ -196,7 +203,9 @@ class _Search:
             closer = method(few, 1 - 0.95 * left, clock, result.plan)
             result = min(result, closer, key=lambda each: each.upper_bound)
         plan[kept] = result.plan
-        return replace(result, plan=plan, upper_bound=result.upper_bound + around.value - seen)
+        # Its cells are ranges of loosened nests, which say nothing of the problem's own.
+        bound = result.upper_bound + around.value - seen
+        return replace(result, plan=plan, upper_bound=bound, partition=Partition.empty())
 
     def _repaired(self, offers: Mask) -> _Plan:
         """Days of supply move with demand, so a plan may break a rule that it was chosen under."""
