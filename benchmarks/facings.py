@@ -170,19 +170,25 @@ def speed() -> None:
     """CPU seconds to prove 99.9% with six levels, with a limit of 20 s, and for the range alone."""
     header("products", "shelf", "solve", "least proved", "range alone, at today's facings")
     cnl.solve(shelf_problem(20))
-    for products in (40, 200, 1000):
-        for space in (1.0, 0.6, 0.3):
-            problems = [shelf_problem(products, seed, space) for seed in _SEEDS]
-            spent, proved = np.array([_solved(each) for each in problems]).T
-            alone = [_solved(_range_alone(each))[0] for each in problems]
-            times = (f"{seconds(min(each))} to {seconds(max(each))}" for each in (spent, alone))
-            row(
-                products,
-                f"{space:.0%}",
-                next(times),
-                f"{np.floor(min(proved) * 1e4) / 100}%",
-                next(times),
-            )
+    rows = [(products, 1, space) for products in (40, 200, 1000) for space in (1.0, 0.6, 0.3)]
+    for products, aisles, space in [*rows, (200, 4, 0.6), (1000, 5, 0.6)]:
+        problems = [_in_aisles(shelf_problem(products, seed, space), aisles) for seed in _SEEDS]
+        spent, proved = np.array([_solved(each) for each in problems]).T
+        alone = [_solved(_range_alone(each))[0] for each in problems]
+        times = [f"{seconds(min(each))} to {seconds(max(each))}" for each in (spent, alone)]
+        name = f"{products:,}" + f" in {aisles} categories" * (aisles > 1)
+        row(name, f"{space:.0%}", times[0], f"{np.floor(min(proved) * 1e4) / 100}%", times[1])
+
+
+def _in_aisles(problem: cnl.Problem, aisles: int) -> cnl.Problem:
+    if aisles == 1:
+        return problem
+    sheet = problem.products
+    sheet["category"] = [f"Aisle {k % aisles}" for k in range(len(sheet))]
+    attributes = {"attribute": ["brand", "style", "size"]}
+    return problem.replace(products=sheet, attributes=attributes).with_settings(
+        separate_by="category"
+    )
 
 
 def _problem(

@@ -110,7 +110,7 @@ def test_from_order_lines_to_a_downloaded_plan(visit, tmp_path):
 
 def test_two_visitors_and_a_long_solve(visit, tmp_path):
     cnl.save(datasets.assortment_family(10, 100, seed=0), tmp_path / "hard.zip")
-    first, second = visit(), visit()
+    first, second = visit("/products"), visit("/products")
     assert first.url != second.url
     bring(first, tmp_path / "hard.zip")
     go_to(first, "Plan")
@@ -155,7 +155,7 @@ def test_names_stay_text(visit, sheet, tmp_path):
         cnl.Problem(sheet.assign(product=names, brand=names[1:4] * 2 + names[:1]), rules=rules),
         tmp_path / "names.xlsx",
     )
-    page = visit()
+    page = visit("/products")
     bring(page, tmp_path / "names.xlsx")
     for title in ("Rules", "Plan", "Review", "Nests"):
         go_to(page, title)

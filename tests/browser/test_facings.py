@@ -3,7 +3,7 @@
 import pandas as pd
 from playwright.sync_api import expect
 
-from benchmarks.browser import go_to, rerun, settle, upload
+from benchmarks.browser import rerun, settle, upload
 from cnl_core.samples import sample_path
 from tests.browser.using import button, download, press
 
@@ -11,8 +11,7 @@ from tests.browser.using import button, download, press
 def test_a_shared_shelf(visit, tmp_path):
     sheet = pd.read_csv(sample_path("shelf") / "products.csv").iloc[::4]
     sheet.rename(columns={"facings": "No. of facings"}).to_csv(tmp_path / "bay.csv", index=False)
-    page = visit()
-    go_to(page, "Products")
+    page = visit("/products")
     upload(page, tmp_path / "bay.csv")
     page.get_by_text("Plan facings too").click(position={"x": 20, "y": 8})
     expect(page.get_by_text("To plan facings, fill in")).to_be_visible()

@@ -46,7 +46,7 @@ class Pass(NamedTuple):
 
     node: Node
     certificate: Certificate
-    blend: Blend | None  # None if the target is proved or the solve is stopped
+    blend: Blend | None  # None only if the target is proved or the solve is stopped
     focus: Focus  # the cells that the blend is over
 
 
@@ -102,8 +102,7 @@ class Node:
         bound = min(self.bound, certificate.upper_bound())
         duals, excess = certificate.multipliers.duals, certificate.excess
         node = replace(done.node, bound=bound, duals=duals, excess=excess)
-        more_to_do = bound > target and not control.should_stop()
-        return Pass(node, certificate, done.blend if more_to_do else None, done.focus)
+        return Pass(node, certificate, done.blend, done.focus)
 
     def _first_pass(self, responses: Responses, headroom: float, control: Control) -> Pass:
         """At the node's duals, or at none if they were read from a plan that misleads."""

@@ -111,7 +111,7 @@ class Search:
             target, headroom = self.target, self.target - self.best.value
             done = self._bound(node, target, headroom)
             node = done.node
-            if done.blend is None:
+            if done.blend is None or node.bound <= target or self.control.should_stop():
                 continue
             # Whatever is ruled out from here on is bounded by the target, not by the plan.
             self.closed = max(self.closed, target)
@@ -159,7 +159,9 @@ class Search:
             nest = cells.menu.model_nest[cells.nest]
             self.partition = Partition(cells.segment, nest, cells.low, cells.high)
         if done.blend is not None and not node.is_new:
-            self.best.round(cells.menu, done.blend.mix, done.node.duals.rules)
+            # A better plan may spare the root its next round, which is worth one more try.
+            draws = int(node.depth == 0 and done.node.bound > target)
+            self.best.round(cells.menu, done.blend.mix, done.node.duals.rules, draws)
         detail = f"{cells.menu.n_products:,} products undecided, {len(cells.nest):,} cells"
         self._report("nest bounds" if node.is_new else "shrinking", done.node.bound, detail)
         return done
