@@ -177,7 +177,7 @@ def speed() -> None:
         alone = [_solved(_range_alone(each))[0] for each in problems]
         times = [f"{seconds(min(each))} to {seconds(max(each))}" for each in (spent, alone)]
         name = f"{products:,}" + f" in {aisles} categories" * (aisles > 1)
-        row(name, f"{space:.0%}", times[0], f"{np.floor(min(proved) * 1e4) / 100}%", times[1])
+        row(name, f"{space:.0%}", times[0], f"{np.floor(min(proved) * 1e4) / 100:.2f}%", times[1])
 
 
 def _in_aisles(problem: cnl.Problem, aisles: int) -> cnl.Problem:

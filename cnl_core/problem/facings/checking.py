@@ -12,7 +12,8 @@ from cnl_core.progress import Control
 from cnl_core.solver import Model, build_menu, rule_duals
 
 _DOUBT = 0.15  # the share of a net by which an estimate may err, if every product sells out
-_MOST_LINKS = 300_000  # of the plans that are run for one model
+_LEAST_ERROR = 3e-6  # of the plan's value: even hundreds of smaller ones leave the gap alone
+_MOST_LINKS = 200_000  # of the plans that are run for one model
 _FEW_LINKS = 8_000  # so many cost next to nothing, and are run even if they were before
 _LEAST_FOLLOWED = 0.2  # of the products: a run also follows those that its batch adds
 
@@ -47,10 +48,13 @@ class Checks:
     def _to_run(self, assembly: Assembly, model: Model, nets: Floats, allowed: Mask) -> Ints:
         held, walls = assembly.held, assembly.demand.markets.walls
         assert held is not None
-        closeness = np.where(allowed, _closeness(assembly, model, nets), np.inf)
+        loss, size = _changes(assembly, model, nets)
+        closeness = np.where(allowed, loss / (size + 1e-300), np.inf)
         order = np.argsort(closeness, kind="stable")[: np.count_nonzero(closeness < np.inf)]
         sold = chosen(assembly) * held.plan
-        doubted = closeness[order] < _DOUBT * (1 - sold @ held.room / (sold.sum() or 1))
+        doubt = _DOUBT * (1 - sold @ held.room / (sold.sum() or 1))
+        least = _LEAST_ERROR * (sold @ np.abs(assembly.model.payoff))
+        doubted = ((closeness < doubt) & (doubt * size > least))[order]
         links = len(assembly.nesting.nest) * len(assembly.logits) / len(walls)
         links *= max(held.plan.sum() / len(assembly.listed), _LEAST_FOLLOWED)
         new = order[doubted & np.isnan(self._error[order])]
@@ -58,14 +62,14 @@ class Checks:
 
 
 @np.errstate(all="ignore")
-def _closeness(assembly: Assembly, model: Model, nets: Floats) -> Floats:
-    """By offer: what its coming or going loses after the rules' charges, for the change's size."""
+def _changes(assembly: Assembly, model: Model, nets: Floats) -> tuple[Floats, Floats]:
+    """By offer: what its coming or going loses after the rules' charges, and that change's size."""
     assert assembly.held is not None
     menu, comes = build_menu(model), ~assembly.held.plan
     duals = rule_duals(menu, np.where(menu.offer >= 0, nets[menu.offer], 0.0), Control())
     left = nets - menu.charges(duals).T[menu.offer.T >= 0]
     loss, size = (_of_own_offer(assembly, x) - x * comes for x in (left, nets))
-    return loss / (np.abs(size) + 1e-300)
+    return loss, np.abs(size)
 
 
 def _of_own_offer(assembly: Assembly, by_offer: Floats) -> Floats:

@@ -33,6 +33,7 @@ _FEW_PLANS, _FEW_FOR_THE_OPTIMUM = 3_000, 60_000  # a tenth of a second's work, 
 _WORTH_CLIMBING = 0.005  # local search goes on while a round gains this share
 _OF_THE_GAP = 0.7  # is the solver's, and the rest is for what its plan gains on the round's own
 _LEAST_OF_THE_GAP = 0.25  # with less left for the solver, another round is the better bet
+_OVERSHOT = 1 / 3  # of the gain hoped for: with less, a parabola is higher half way
 _WORTH_A_ROUND = 5e-4  # once a plan is proved, a smaller gain is not pursued
 _WORTH_LOOKING_NEARBY = 0.95  # a solve for less wants speed
 _GRACE = 0.2  # seconds, to bound the last plan once time is up
@@ -110,8 +111,8 @@ class _Search:
                     "about. Loosen that rule."
                 )
             hoped = np.inf if best.value == -np.inf else _hoped(best, model, offers)
-            if hoped > _WORTH_CLIMBING and not _gain(best, found):
-                found = self._part_way(best, model, offers)
+            if hoped > _WORTH_CLIMBING:
+                found = self._part_way(best, model, offers, found)
             if not _gain(best, found):
                 break
             best = found
@@ -134,8 +135,8 @@ class _Search:
             worth = min(_WORTH_A_ROUND, (1 - self.guarantee) / 2)
             if (proved and _gain(best, found) <= worth) or self.control.should_stop():
                 break
-            if not _gain(best, found) and not timed_out:
-                found = self._part_way(best, model, result.plan)
+            if not timed_out:
+                found = self._part_way(best, model, result.plan, found)
             if _gain(best, found):
                 best = found
             elif timed_out:
@@ -233,8 +234,11 @@ class _Search:
         values, meets = values_and_rules(self.assembly, plans)
         return self._valued(plans[np.where(meets, values, -np.inf).argmax()])
 
-    def _part_way(self, best: _Plan, model: Model, offers: Mask) -> _Plan:
+    def _part_way(self, best: _Plan, model: Model, offers: Mask, found: _Plan) -> _Plan:
         """Where many changes at once overshoot, the best plan with half as many may not."""
+        gain = _gain(best, found)
+        if gain == np.inf or gain > max(_OVERSHOT * _hoped(best, model, offers), 0):
+            return found
         by_product = self.assembly.offers.by_product
         was_in = by_product.spread(by_product.sum(best.offers * 1.0) > 0)
         changes = np.where(best.offers, -1.0, np.where(was_in, 0.0, 1.0))
@@ -243,9 +247,10 @@ class _Search:
                 break
             near = with_row(model, changes, high=most - best.offers.sum())
             offers = self._climbed(best, near, self._clock(0.25), self.allowed)
-            if _gain(best, found := self._repaired(offers)):
-                return found
-        return best
+            found = max(found, self._repaired(offers), key=lambda plan: plan.value)
+            if _gain(best, found):
+                break
+        return found
 
 
 def _gain(old: _Plan, new: _Plan) -> float:
