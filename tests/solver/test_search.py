@@ -9,12 +9,15 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from cnl_core import InfeasibleError, InputError
+from benchmarks.trade_problems import sheet
+from cnl_core import InfeasibleError, InputError, Problem
+from cnl_core.problem import assembly_of
 from cnl_core.progress import Control
 from cnl_core.solver.heuristics import incumbent
 from cnl_core.solver.paper.methods import solve_bisection, solve_milp
 from cnl_core.solver.result import achieved_guarantee
 from cnl_core.solver.search import tree as search
+from cnl_core.solver.search.node import Node
 from tests.enumeration import models, optimum, random_model, varied_model
 
 guarantees = st.sampled_from([0.9, 0.99, 1.0])
@@ -113,3 +116,16 @@ def test_rules_that_only_fractions_could_meet_are_infeasible():
         search.solve_auto(
             replace(model, rules=rules, rule_min=np.ones(1), rule_max=np.ones(1)), 0.9, Control()
         )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_steep_nests_are_proved_in_few_passes(seed):
+    """Their cells' values span many powers of ten, so one badly tuned cell can wreck the duals."""
+    products, rules = sheet(200, seed).drop(columns="style"), [{"sum_of": "width", "max": 1400}]
+    model = assembly_of(Problem(products, rules=rules, settings={"objective": "profit"})).model
+    sigma = np.random.default_rng(seed).uniform(3, 5, model.n_nests)
+    weight = model.log_weight * (model.dissimilarity / sigma)[model.edge_nest]
+    model = replace(model, dissimilarity=sigma, log_weight=weight)
+    with mock.patch.object(Node, "bounded", autospec=True, side_effect=Node.bounded) as bounded:
+        result = search.solve_auto(model, 0.999, Control(cancelled=lambda: bounded.call_count > 25))
+    assert model.value(result.plan) >= 0.999 * result.upper_bound

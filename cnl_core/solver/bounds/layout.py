@@ -73,9 +73,11 @@ def _first_multipliers(moves: Moves, nest: Ints, away: Floats) -> tuple[Floats, 
     mean = np.where(np.isfinite(moves.log_totals), moves.means, if_full)[nest]
     sigma, margin = menu.dissimilarity[nest], mean - moves.segment_values[menu.nest_segment[nest]]
     # An offer at the mean payoff then adds as much in the cell as it does at the plan.
-    hurdle = mean - sigma * margin * np.exp(np.clip((1 - sigma) * away, *_AWAY))
+    hurdle = mean - sigma * margin * np.exp(np.clip(np.maximum(1 - sigma, 0) * away, *_AWAY))
+    # Above σ = 1, W^σ bends so much over a wide cell that any pivot but λ costs more than it saves.
+    pivot = mean - np.where(sigma > 1, 1, 1 - _FIRST_PIVOT) * margin
     ends = (1 if menu.n_segments == 1 else 2, 1)
-    return np.tile(hurdle, ends), np.tile(mean - (1 - _FIRST_PIVOT) * margin, ends)
+    return np.tile(hurdle, ends), np.tile(pivot, ends)
 
 
 def _banded(cells: Cells, moves: Moves) -> Cells | None:

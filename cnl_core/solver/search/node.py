@@ -24,7 +24,8 @@ from cnl_core.solver.bounds import (
     tune_levels,
 )
 
-_FIRST_HURDLE_STEPS = 5  # from a guess
+_FIRST_HURDLE_STEPS = (5, 8, 12)  # from a guess, and again while some cell is plainly untuned
+_UNTUNED = 5  # which an excess of this many times the target shows
 _LATER_HURDLE_STEPS = 4  # from the last pass's
 _MISLEADING = 0.2  # with a first excess of this share of the target, no duals may do better
 
@@ -107,13 +108,21 @@ class Node:
     def _first_pass(self, responses: Responses, headroom: float, control: Control) -> Pass:
         """At the node's duals, or at none if they were read from a plan that misleads."""
         lagrangian, focus = responses.lagrangian, Focus.on_all(responses)
+        size = abs(lagrangian.target)
 
         def certified(duals: Duals) -> Certificate:
-            start = lagrangian.first_multipliers(duals)
-            return Certificate(lagrangian, _tuned(responses, start, _FIRST_HURDLE_STEPS, control))
+            at, last = lagrangian.first_multipliers(duals), np.inf
+            # A descent would answer a badly tuned cell by moving the duals far off, for good.
+            for steps in _FIRST_HURDLE_STEPS:
+                at = _tuned(responses, at, steps, control)
+                found = Certificate(lagrangian, at)
+                if not _UNTUNED * size < found.excess < last / 2 or control.should_stop():
+                    break
+                last = found.excess
+            return found
 
         best = certified(self.duals)
-        if best.excess > _MISLEADING * abs(lagrangian.target) and not control.should_stop():
+        if best.excess > _MISLEADING * size and not control.should_stop():
             best = min(best, certified(self.duals.zeroed()), key=lambda one: one.excess)
         if best.excess <= 0 or control.should_stop():
             return Pass(self, best, None, focus)
