@@ -84,7 +84,7 @@ def gain(data: Path | None) -> None:
             )
             plan = cnl.solve(problem, 0.999, time_limit=10)
             ours, by_sales, *range_first = (
-                simulated_value(shops, sheet, each, runs=200)
+                simulated_value(shops, sheet, each, runs=3000)
                 for each in (
                     plan.offered,
                     _by_sales(sheet, share * whole),
