@@ -19,6 +19,7 @@ from cnl_core.problem import (
     linearised,
     outcome_of,
     short_names,
+    staying,
     valuation_of,
     volume,
     with_stock,
@@ -72,6 +73,8 @@ def reasons(plan: Plan) -> pd.DataFrame:
     sold, rivals = _rivals(outcome, offer)
     buyers = np.abs(flip_gains(replace(model, payoff=np.ones(model.n_offers)), offered)[offer])
     leaving = np.clip(np.divide(buyers, sold, out=np.zeros(len(sold)), where=sold > 0), 0, 1)
+    if assembly.shelf is not None:
+        leaving = np.clip(1 - staying(assembly)[offer], 0, 1)
     labels = [quoted(rule.label) for rule in assembly.rules.rules] + [""]
     facts = map(
         _Facts,

@@ -28,7 +28,7 @@ from cnl_core.problem.edits import (
     with_price_index,
     with_rules,
 )
-from cnl_core.problem.facings import Scope, linearised, values_and_rules, with_stock
+from cnl_core.problem.facings import Scope, linearised, staying, values_and_rules, with_stock
 from cnl_core.problem.figures import (
     default_bands,
     has_gain,
@@ -164,6 +164,7 @@ __all__ = [
     "with_walls",
     "within_todays_space",
     "without_facings",
+    "staying",
     "with_stock",
     "written",
 ]

@@ -141,3 +141,12 @@ def test_exports_and_the_sketch_have_the_facings():
     assert (blocks["start"] + blocks["space"]).max() == pytest.approx(plan.offered["space"].sum())
     assert (blocks["group"] != blocks["group"].shift()).sum() == blocks["group"].nunique()
     assert "keep" in differences(cnl.evaluate(plan.problem), plan)["decision"].tolist()
+
+
+def test_a_reason_says_that_as_much_stays_as_the_transfer_does():
+    plan = cnl.solve(cnl.datasets.load_sample("shelf"), 0.999)
+    flows = cnl.analysis.demand_transfer(plan).query("kind == 'leaves'")
+    reasons = cnl.analysis.reasons(plan).set_index("product")["reason"]
+    assert len(flows)
+    for product, share in zip(flows["product"], flows["share"], strict=True):
+        assert f"{1 - share:.0%} of its sales stay" in reasons[product]

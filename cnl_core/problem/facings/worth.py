@@ -29,6 +29,11 @@ def estimated_nets(assembly: Assembly) -> Floats:
     return chosen(assembly) * (payoff - _taken(assembly, _brought(assembly, payoff)))
 
 
+def staying(assembly: Assembly) -> Floats:
+    """By offer: the share of its shoppers who would find another product in stock."""
+    return _taken(assembly, _brought(assembly, np.ones(assembly.model.n_offers)))
+
+
 def with_stock(assembly: Assembly, shares: Floats, flipped: Ints, others: Ints) -> Floats:
     """The shares (flipped, others) of each one's shoppers that others sell to, given those who try.
 
@@ -37,11 +42,8 @@ def with_stock(assembly: Assembly, shares: Floats, flipped: Ints, others: Ints) 
     if assembly.held is None:
         return shares
     room = assembly.held.room
-    first, at_last = (
-        _taken(assembly, room),
-        _taken(assembly, _brought(assembly, np.ones(len(room)))),
-    )
-    more = np.divide(at_last, first, out=np.ones(len(room)), where=first > 0)
+    first = _taken(assembly, room)
+    more = np.divide(staying(assembly), first, out=np.ones(len(room)), where=first > 0)
     return shares * room[others] * more[flipped, None]
 
 
