@@ -217,7 +217,7 @@ def rule_duals(menu: Menu, gains: Floats, control: Control) -> Floats:
 
 
 def _dual_of_one_rule(menu: Menu, worth: Floats) -> float:
-    """The least charge at which the best options fit. Bisection is ten times quicker than an LP."""
+    """The least charge at which the best options fit. Bisection spares setting up an LP."""
     amount, worth = menu.charges(np.ones(1)), np.where(menu.allowed, worth, -np.inf)
     every = np.arange(menu.n_products)
 

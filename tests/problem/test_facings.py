@@ -69,7 +69,7 @@ def test_rounds_bound_every_plan_of_the_linearised_shelf(seed, in_rounds):
     assert solution.problem == problem
     assert cnl.evaluate(problem, solution.offered).objective == pytest.approx(solution.objective)
     gain = top - model.value(valuation.plan)
-    assert solution.upper_bound >= (solution.objective + gain) * (1 - 1e-6)
+    assert solution.upper_bound >= (solution.objective + gain) * (1 - 1e-9)
     assert solution.objective >= 0.98 * best_of(problem)
 
 
@@ -101,6 +101,19 @@ def test_idle_facings_are_pruned_unless_a_rule_wants_them():
     for rules, count in ((None, 8), ([{"sum_of": "facings", "min": 9}], 0)):
         assembly = assembly_of(cnl.Problem(sheet, rules=rules, settings=FACINGS))
         assert dominated(assembly, assembly.model, assembly.offers.choosable).sum() == count
+
+
+def test_linearising_foresees_one_more_facing_better_than_held_demand():
+    plan = cnl.solve(shelf_problem(30, space=0.4), 0.5)
+    assembly, offered = valuation_of(plan).assembly, valuation_of(plan).plan
+    wider = np.flatnonzero(offered & (assembly.offers.amounts["facings"] < 6))
+    moves = [offered ^ np.isin(np.arange(len(offered)), [k, k + 1]) for k in wider]
+    exact = np.array([assembly.value(move) - plan.objective for move in moves])
+    held, *others = (
+        np.abs([model.value(move) - model.value(offered) for move in moves] - exact).sum()
+        for model in (assembly.model, linearised(assembly), checked(assembly, offered))
+    )
+    assert max(others) < min(held / 2, 0.1 * exact.sum())
 
 
 def test_each_step_of_linearising_foresees_swaps_better():
